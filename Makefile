@@ -1,0 +1,56 @@
+# `make up` runs the demo and `make test` runs every check. Each installs what it needs into .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+CARGO_FLAGS := --manifest-path core_planner/Cargo.toml
+RUST_SOURCES := $(shell find core_planner/crates -name '*.rs' -o -name Cargo.toml) core_planner/Cargo.toml
+export PYO3_PYTHON := $(abspath $(BIN)/python)
+
+.PHONY: up install test lint format bench wheel lock
+
+up: install
+	@$(BIN)/trundle up $(SITE) $(ARGS)
+
+install: .venv/.built
+
+.venv/.packages: deploy/requirements/dev.txt
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Trundle needs Python 3.11 or later")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --require-hashes -r deploy/requirements/dev.txt
+	@touch $@
+
+.venv/.built: .venv/.packages pyproject.toml $(RUST_SOURCES)
+	@echo "Building the Rust core; the first time takes a minute."
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
+	@touch $@
+
+test: lint
+	tests/install-tools
+	cargo test $(CARGO_FLAGS) --quiet -p trundle-search
+	$(BIN)/pytest $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest core_planner._native
+	$(BIN)/lint-imports
+	cargo fmt $(CARGO_FLAGS) --all --check
+	cargo clippy $(CARGO_FLAGS) --quiet --workspace --all-targets -- -D warnings
+
+format: install
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	cargo fmt $(CARGO_FLAGS) --all
+
+bench: install
+	tests/install-tools
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+wheel: .venv/.packages
+	$(BIN)/maturin build --release --out dist
+
+# Needs uv. Run it after changing a dependency in pyproject.toml.
+LOCK := uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
+lock:
+	$(LOCK) pyproject.toml --group dev -o deploy/requirements/dev.txt
+	$(LOCK) pyproject.toml -c deploy/requirements/dev.txt -o deploy/requirements/run.txt

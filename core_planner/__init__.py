@@ -1,0 +1,6 @@
+"""Exact route planning on grids, in Rust. Arrays go in and out as NumPy."""
+
+from core_planner.errors import NoRoute
+from core_planner.grid import Grid, Route
+
+__all__ = ["Grid", "NoRoute", "Route"]

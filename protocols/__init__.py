@@ -1,0 +1,1 @@
+"""What crosses a boundary: messages, topics, codecs and file formats. No network, no clock."""

@@ -1,0 +1,97 @@
+"""How a robot or a broker is reached, and the addresses that say so."""
+
+from dataclasses import dataclass, field
+from urllib.parse import SplitResult, parse_qsl, quote, unquote, urlsplit
+
+from protocols.errors import BadInput
+
+_MQTT_PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
+
+
+@dataclass(frozen=True)
+class SimLink:
+    """A twin, which connects to Trundle's broker."""
+
+
+@dataclass(frozen=True)
+class BusLink:
+    """A real robot that connects to Trundle's broker."""
+
+
+@dataclass(frozen=True)
+class SerialLink:
+    port: str
+    """A device, or `socket://host:port`."""
+    baud: int | None = None
+
+
+@dataclass(frozen=True)
+class MqttLink:
+    host: str
+    port: int = 1883
+    user: str | None = None
+    password: str | None = field(default=None, repr=False)
+    scheme: str = "mqtt"
+    path: str = ""
+
+    def __str__(self) -> str:
+        """The address without credentials, fit for a log."""
+        host = f"[{self.host}]" if ":" in self.host else self.host
+        return f"{self.scheme}://{host}:{self.port}{self.path}"
+
+    def with_credentials(self) -> str:
+        if self.user is None:
+            return str(self)
+        login = f"{quote(self.user, safe='')}:{quote(self.password or '', safe='')}"
+        return str(self).replace("://", f"://{login}@", 1)
+
+
+Link = SimLink | BusLink | SerialLink | MqttLink
+
+# No error below repeats the address: it may hold a password.
+
+
+def parse_broker(text: str) -> MqttLink:
+    parts = _split(text)
+    if parts.scheme not in _MQTT_PORTS or not parts.hostname:
+        raise BadInput("a broker's address looks like mqtt://user:password@host:1883")
+    if parts.query or parts.fragment or "@" in parts.path:
+        raise BadInput("in an address, write a password's / ? and # as %2F %3F and %23")
+    user, password = (None if part is None else unquote(part) for part in (parts.username, parts.password))
+    port = _port(parts) or _MQTT_PORTS[parts.scheme]
+    return MqttLink(parts.hostname, port, user, password, parts.scheme, parts.path.rstrip("/"))
+
+
+def parse_link(text: str) -> Link:
+    if (word := text.strip().lower()) in ("sim", "bus"):
+        return SimLink() if word == "sim" else BusLink()
+    parts = _split(text)
+    if parts.scheme in _MQTT_PORTS:
+        return parse_broker(text)
+    if parts.scheme == "socket" and parts.hostname and _port(parts):
+        return SerialLink(f"socket://{parts.netloc}")
+    if parts.scheme == "serial" and (port := unquote(parts.netloc + parts.path)):
+        options = dict(parse_qsl(parts.query, keep_blank_values=True))
+        baud = options.pop("baud", None)
+        if options or not (baud is None or (baud.isdecimal() and len(baud) < 9 and int(baud) > 0)):
+            raise BadInput("a serial link takes one option, as in serial:///dev/ttyUSB0?baud=9600")
+        return SerialLink(port, int(baud) if baud else None)
+    raise BadInput(
+        "a link is sim, bus, mqtt://user:password@host:1883, serial:///dev/ttyUSB0 or socket://host:port"
+    )
+
+
+def _split(text: str) -> SplitResult:
+    try:
+        return urlsplit(text.strip())
+    except ValueError:
+        raise BadInput("the address has a malformed host") from None
+
+
+def _port(parts: SplitResult) -> int | None:
+    try:
+        return parts.port
+    except ValueError:
+        raise BadInput(
+            "the address's port must be a number up to 65535 (write a password's / ? # as %2F %3F %23)"
+        ) from None

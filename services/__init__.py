@@ -1,0 +1,1 @@
+"""One package a service, plus the runtime that they share and the command line."""

@@ -1,0 +1,1 @@
+"""The `trundle` command: the only place that puts services together."""

@@ -1,0 +1,1 @@
+"""Owns the jobs, and decides which robot may enter which cell."""

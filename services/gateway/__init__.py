@@ -1,0 +1,1 @@
+"""Speaks each robot's dialect, over serial or MQTT."""

@@ -1,0 +1,1 @@
+"""What every service needs: the bus client, settings, credentials, storage and timers."""
