@@ -15,6 +15,15 @@ MAX_SIDE = 16_384
 MAX_CELLS = 64 * 1024 * 1024
 
 
+def size_fault(height: int, width: int) -> str | None:
+    """Why no floor can have this size; None if one can. Ask before allocating."""
+    if min(height, width) < 1:
+        return "a map needs at least one row and one column"
+    if max(height, width) > MAX_SIDE or height * width > MAX_CELLS:
+        return f"the map is too large: the limits are {MAX_SIDE:,} cells a side and {MAX_CELLS:,} in all"
+    return None
+
+
 @dataclass(frozen=True, eq=False)
 class Floor:
     blocked: NDArray[np.bool_]
@@ -43,8 +52,8 @@ class Floor:
         """Raises ValueError if `packed` is damaged."""
         rows, columns, text = packed.split(",")
         height, width = int(rows), int(columns)
-        if min(height, width) < 1 or height * width > MAX_CELLS:
-            raise ValueError(f"a floor cannot have {height} by {width} cells")
+        if fault := size_fault(height, width):
+            raise ValueError(fault)
         size = (height * width + 7) // 8
         try:
             bits = zlib.decompressobj().decompress(base64.b64decode(text), size + 1)

@@ -1,11 +1,14 @@
 """How a robot or a broker is reached, and the addresses that say so."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from urllib.parse import SplitResult, parse_qsl, quote, unquote, urlsplit
 
 from protocols.errors import BadInput
 
 _MQTT_PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
+_HOST = re.compile(r"[\w.:%-]+")
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,8 @@ def parse_broker(text: str) -> MqttLink:
         raise BadInput("in an address, write a password's / ? and # as %2F %3F and %23")
     user, password = (None if part is None else unquote(part) for part in (parts.username, parts.password))
     port = _port(parts) or _MQTT_PORTS[parts.scheme]
+    if not _HOST.fullmatch(parts.hostname):
+        raise BadInput("the address has a malformed host")
     return MqttLink(parts.hostname, port, user, password, parts.scheme, parts.path.rstrip("/"))
 
 
@@ -68,9 +73,11 @@ def parse_link(text: str) -> Link:
     parts = _split(text)
     if parts.scheme in _MQTT_PORTS:
         return parse_broker(text)
+    if parts.scheme in ("socket", "serial") and "@" in parts.netloc:
+        raise BadInput("a serial or socket link takes no user name or password")
     if parts.scheme == "socket" and parts.hostname and _port(parts):
-        return SerialLink(f"socket://{parts.netloc}")
-    if parts.scheme == "serial" and (port := unquote(parts.netloc + parts.path)):
+        return SerialLink(f"socket://{parts.netloc.lower()}")
+    if parts.scheme == "serial" and (port := unquote(parts.netloc + parts.path)) and port.isprintable():
         options = dict(parse_qsl(parts.query, keep_blank_values=True))
         baud = options.pop("baud", None)
         if options or not (baud is None or (baud.isdecimal() and len(baud) < 9 and int(baud) > 0)):
@@ -85,13 +92,11 @@ def _split(text: str) -> SplitResult:
     try:
         return urlsplit(text.strip())
     except ValueError:
-        raise BadInput("the address has a malformed host") from None
+        raise BadInput("the address has a malformed host (write a password's [ ] as %5B %5D)") from None
 
 
 def _port(parts: SplitResult) -> int | None:
-    try:
-        return parts.port
-    except ValueError:
-        raise BadInput(
-            "the address's port must be a number up to 65535 (write a password's / ? # as %2F %3F %23)"
-        ) from None
+    with suppress(ValueError):
+        if parts.port != 0:
+            return parts.port
+    raise BadInput("the address's port must be from 1 to 65535 (write a password's / ? # as %2F %3F %23)")

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from protocols.errors import BadInput
 from protocols.floor import Floor
-from protocols.geometry import Cell, Facing
+from protocols.geometry import Cell, Facing, cell_text, parse_cell
 from protocols.links import Link, SimLink
+from protocols.site.names import look_up
 
 Kind = Literal["factory", "courier", "waiter", "scout", "puck", "vda5050"]
 
@@ -41,6 +43,22 @@ class Site:
     name: str = "trundle"
     demo_jobs: bool = False
     """Whether the simulator keeps its twins busy with jobs of its own."""
+
+    def place(self, text_or_cell: str | Cell) -> Cell:
+        """The free cell that a station's name or a cell means. Raises `BadInput` with the cause."""
+        if not isinstance(text_or_cell, str):
+            cell = text_or_cell[0], text_or_cell[1]
+        elif typed := parse_cell(text_or_cell):
+            cell = typed
+        else:
+            return self.stations[look_up(text_or_cell, self.stations, "station")].at
+        if fault := self.floor.fault_at(cell):
+            raise BadInput(f"the cell {cell_text(cell)} {fault}")
+        return cell
+
+    def robot_named(self, text: str) -> str:
+        """The robot's name as the site file spells it. Raises `BadInput` if there is no such robot."""
+        return look_up(text, self.robots, "robot")
 
     def hurried(self, speed: float) -> "Site":
         """The same site, with its simulated robots `speed` times as fast."""

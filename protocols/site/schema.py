@@ -1,0 +1,101 @@
+"""The keys of a site file and the values that each takes.
+
+Every value arrives as text. A field's description finishes the sentence "… must be".
+"""
+
+from typing import Annotated, Any, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from protocols.geometry import Cell, Facing, parse_cell
+from protocols.site.model import Kind, Robot, Site
+from protocols.text import fold
+from protocols.yaml_tree import quoted
+
+VERSION = 1
+
+
+def _word(value: object) -> object:
+    return fold(value) if isinstance(value, str) else value
+
+
+def _decimal(value: object) -> object:
+    return value.replace(",", ".") if isinstance(value, str) else value
+
+
+def _cell(value: object) -> object:
+    return parse_cell(value) or value if isinstance(value, str) else value
+
+
+def _section(value: object) -> object:
+    return {} if value in (None, "~", "null") else value
+
+
+def _row(value: object) -> object:
+    """`[0, 1, 0]` is a row too."""
+    is_cells = isinstance(value, list) and all(isinstance(cell, str) and len(cell) == 1 for cell in value)
+    return "".join(value) if isinstance(value, list) and is_cells else value
+
+
+def _rows(value: object) -> object:
+    return value.split("\n") if isinstance(value, str) else value
+
+
+_At = Annotated[Cell, BeforeValidator(_cell), Field(description="a cell, written [row, column]")]
+_Flag = Annotated[bool, BeforeValidator(_word), Field(description="true or false")]
+_Decimal = Annotated[float, BeforeValidator(_decimal), Field(gt=0, allow_inf_nan=False)]
+_Rows = Annotated[list[Annotated[str, BeforeValidator(_row)]], BeforeValidator(_rows)]
+
+
+class Entry(BaseModel):
+    model_config = ConfigDict(extra="forbid", hide_input_in_errors=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _any_letter_case(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        folded = {}
+        for key, value in given.items():
+            if fold(key) in folded:
+                raise ValueError(f"{quoted(key)} is given twice")
+            folded[fold(key)] = value
+        return folded
+
+
+class MapEntry(Entry):
+    rows: _Rows | None = Field(None, description='a list of rows in quotes, such as ["..#", "#.."]')
+    file: str | None = Field(None, pattern=r"^[^\x00-\x1f]+$", description="the path of a map file")
+    cell: _Decimal | None = Field(None, description="a number of metres above 0")
+
+
+class StationEntry(Entry):
+    at: _At
+    charger: _Flag = False
+
+
+class RobotEntry(Entry):
+    kind: Annotated[Kind, BeforeValidator(_word)] = Field(description="one of " + ", ".join(get_args(Kind)))
+    at: _At
+    facing: Annotated[Facing, BeforeValidator(_word)] = Field(
+        Robot.facing, description="north, east, south or west"
+    )
+    link: str = Field("sim", repr=False, description="sim, bus or an address")
+    stock: _Flag = False
+    token_s: _Decimal = Field(Robot.token_s, le=3600, description="a number of seconds above 0, up to 3600")
+    queue_tokens: int = Field(
+        Robot.queue_tokens, ge=1, le=100_000, description="a whole number from 1 to 100000"
+    )
+
+
+class SiteEntry(Entry):
+    version: int = Field(VERSION, ge=VERSION, le=VERSION, description=str(VERSION))
+    name: str = Field(Site.name, description="text")
+    demo_jobs: _Flag = False
+    map: MapEntry = Field(description="a mapping with rows or file")
+    stations: Annotated[dict[str, StationEntry], BeforeValidator(_section)] = Field(
+        {}, description="a mapping of names, such as dock: {at: [0, 0]}"
+    )
+    robots: Annotated[dict[str, RobotEntry], BeforeValidator(_section)] = Field(
+        {}, description="a mapping of names, such as r1: {kind: factory, at: [0, 0]}"
+    )
