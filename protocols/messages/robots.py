@@ -1,0 +1,79 @@
+"""What a robot should do, and what it is doing. Neither knows any dialect."""
+
+from enum import StrEnum
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from protocols.geometry import Facing
+from protocols.messages.base import Count, Message, Part, WireCell
+
+Action = Literal["pick", "drop"]
+
+
+class Order(Message):
+    """Wanted state. It is sent again until a RobotState names its number and revision."""
+
+    number: Count
+    revision: Count = 0
+    cells: tuple[WireCell, ...] = Field(min_length=1)
+    """From the cell where the robot stands."""
+    released: Count = Field(ge=1)
+    """How many of `cells` it may use. The rest is a forecast, which a revision may change."""
+    action: Action | None = None
+    """What to do on the last cell."""
+    halt: bool = False
+    keep_out: tuple[WireCell, ...] = ()
+    """Released cells that have since been closed."""
+    placed: Facing | None = None
+    """The operator's word that the robot stands on the first cell, facing this way."""
+    job: str | None = None
+
+    @model_validator(mode="after")
+    def _released_within_cells(self) -> Self:
+        if self.released > len(self.cells):
+            raise ValueError("more cells are released than the order has")
+        return self
+
+
+class Progress(StrEnum):
+    UNDER_WAY = "under_way"
+    FINISHED = "finished"
+    STOPPED = "stopped"
+    LOST = "lost"
+
+
+class RobotState(Message):
+    """Observed state. Of two, the one with the higher (boot, seq) is the later."""
+
+    boot: Count
+    seq: Count
+    online: bool
+    cell: WireCell
+    facing: Facing
+    straddles: WireCell | None = None
+    """The cell that it has not quite left, if it stopped in mid-move."""
+    order: Count = 0
+    revision: Count = 0
+    reached: Count = 0
+    """The index of `cell` in the order. The cells before it have been left."""
+    progress: Progress = Progress.FINISHED
+    problem: str | None = None
+    obstacles: tuple[WireCell, ...] = ()
+    """Cells announced blocked; repeated until Closures lists them."""
+
+
+class Closures(Message):
+    cells: tuple[WireCell, ...]
+
+
+class WireLine(Part):
+    time: float
+    channel: Literal["command", "report", "obstacle"]
+    text: str
+
+
+class WireLog(Message):
+    """What really passed between the gateway and one robot."""
+
+    lines: tuple[WireLine, ...]

@@ -1,0 +1,72 @@
+"""The one table of topics. The broker's rules, the recording and docs/messages.md all follow from it."""
+
+from typing import Any
+
+from protocols.messages.base import Reply
+from protocols.messages.jobs import AddJob, Job, JobPage, ListJobs, NamedJob
+from protocols.messages.planning import RouteRequest, RouteResult
+from protocols.messages.robots import Closures, Order, RobotState, WireLog
+from protocols.messages.system import GetStatus, Heartbeat, PlaceRobot, RollCall, SetCell, Status
+from protocols.topic import Answer, Asked, Call, Role, Topic
+
+_COORDINATOR, _GATEWAY, _OPERATOR = (Role.COORDINATOR,), (Role.GATEWAY,), (Role.OPERATOR,)
+_ROBOT = (Role.ROBOT,)
+_CLIENTS = (Role.OPERATOR, Role.SIMULATOR)
+_SERVICES = (Role.COORDINATOR, Role.PLANNER, Role.GATEWAY, Role.RECORDER, Role.SIMULATOR)
+
+
+def _call(
+    pattern: str,
+    asked: type[Asked],
+    reply: type[Reply[Answer]],
+    callers: tuple[Role, ...],
+    about: str,
+    record: bool = True,
+) -> Call[Asked, Answer]:
+    server, *_, word = pattern.split("/")
+    servers = (Role(server),)
+    back = f"reply/{{role}}/{{client}}/{word}"
+    return Call(
+        Topic(
+            pattern + "/{role}/{client}", asked, callers, servers, about, record=record, role_of="publisher"
+        ),
+        Topic(back, reply, servers, callers, "Its reply", record=record, role_of="subscriber"),
+    )
+
+
+# fmt: off
+HEARTBEAT = Topic("heartbeat/{role}/{client}", Heartbeat, _SERVICES, _COORDINATOR + _OPERATOR,
+                  "A service is alive", period_s=2, role_of="publisher")
+ROLL_CALL = Topic("roll-call", RollCall, _SERVICES, _SERVICES, "A service has connected", record=False)
+
+JOB = Topic("job", Job, _COORDINATOR, _CLIENTS, "A job has changed")
+CLOSURES = Topic("closures", Closures, _COORDINATOR, _GATEWAY + _OPERATOR, "All closed cells")
+ORDER = Topic("robot/{robot}/order", Order, _COORDINATOR, _GATEWAY + _OPERATOR, "What a robot should do")
+STATE = Topic("robot/{robot}/state", RobotState, _GATEWAY, _COORDINATOR + _OPERATOR,
+              "What a robot is doing", period_s=2)
+WIRE = Topic("robot/{robot}/wire", WireLog, _GATEWAY, _OPERATOR, "A robot's raw traffic, in batches")
+
+# A robot's own broker has these three without the part up to `picomqtt`. WIRE records them for every link.
+TOKEN_COMMAND = Topic("robot/{robot}/picomqtt/server", bytes, _GATEWAY, _ROBOT,
+                      "Tokens, or STOP", record=False, qos=1)
+TOKEN_REPORT = Topic("robot/{robot}/picomqtt/fromserver", bytes, _ROBOT, _GATEWAY,
+                     "A count or a report", record=False)
+TOKEN_OBSTACLE = Topic("robot/{robot}/picomqtt/client", bytes, _ROBOT + _OPERATOR, _GATEWAY,
+                       "`r c`: this cell is blocked", record=False)
+
+ADD_JOB = _call("coordinator/add-job", AddJob, Reply[Job], _CLIENTS, "Make a job")
+CANCEL_JOB = _call("coordinator/cancel-job", NamedJob, Reply[Job], _OPERATOR, "Cancel a job")
+GET_JOB = _call("coordinator/get-job", NamedJob, Reply[Job], _OPERATOR, "Read a job", record=False)
+LIST_JOBS = _call("coordinator/list-jobs", ListJobs, Reply[JobPage], _OPERATOR, "Read all jobs", record=False)
+GET_STATUS = _call("coordinator/status", GetStatus, Reply[Status], _CLIENTS, "Read the status", record=False)
+SET_CELL = _call("coordinator/set-cell", SetCell, Reply[Closures], _OPERATOR, "Close or open a cell")
+PLACE_ROBOT = _call("coordinator/place-robot", PlaceRobot, Reply[Order], _OPERATOR, "Say where a robot is")
+ROUTE = _call("planner/{worker}/route", RouteRequest, Reply[RouteResult], _COORDINATOR, "Plan a route")
+# fmt: on
+
+TOPICS: tuple[Topic[Any], ...] = tuple(
+    topic
+    for entry in list(globals().values())
+    for topic in ((entry.request, entry.reply) if isinstance(entry, Call) else (entry,))
+    if isinstance(topic, Topic)
+)
