@@ -22,9 +22,12 @@ _MARKS = {
 _LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
 _FILLED_LINE = re.compile(r"\S.*")
-# Western words have an accent here and there. A run of high bytes is another script,
-# and a well-formed UTF-8 letter means a UTF-8 file with some damage.
-_NOT_WESTERN = re.compile(rb"[\xc0-\xff]{4}|[\xc2-\xc5][\x80-\xbf]|[\x81-\xff]{2}[\x81-\x9f\xa1-\xff]{2}")
+# Signs that bytes which are not UTF-8 are not Windows-1252 either.
+_NOT_WESTERN = re.compile(
+    rb"[\x81-\xff]{2}[\x81-\x9f\xa1-\xff]{2}"  # Western words have only an accent here and there.
+    rb"|[\x81-\x83\x88-\x8f][\x80-\xff]"  # Shift JIS
+    rb"|[\xc2-\xc5][\x80-\xbf]"  # A UTF-8 letter: the file mixes encodings.
+)
 
 
 def read_text(path: Path, max_bytes: int) -> str:
@@ -41,8 +44,8 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
         if status.st_size > max_bytes:
             raise BadInput(too_large, path)
         with path.open("rb") as file:
-            # A pipe reports no size.
-            data = file.read(max_bytes + 1)
+            # A pipe or a device reports no size, and may never end.
+            data = file.read() if stat.S_ISREG(status.st_mode) else file.read(max_bytes + 1)
     except FileNotFoundError:
         raise BadInput("no such file", path) from None
     except OSError as error:

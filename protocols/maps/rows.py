@@ -13,7 +13,7 @@ _LEGEND = Legend(free=".0", walls="#1@X")
 
 def recognises(source: MapSource) -> bool:
     _, first = next(filled_lines(source.text), (1, ""))
-    sample = _without_separators(first[:200])
+    sample = [character for character in first[:200] if character not in " \t,;"]
     return 2 * sum(map(_LEGEND.knows, sample)) > len(sample)
 
 
@@ -27,5 +27,5 @@ def from_rows(rows: Iterable[tuple[int, str]], file: Path) -> Floor:
 
 
 def _without_separators(row: str) -> str:
-    """`0 1 0` is three cells. Uneven gaps stay, to be refused: they may be drawn as free cells."""
-    return row[::2] if len(row) > 1 and not row[1::2].strip(" \t,;") else row
+    """`0 1 0` is three cells. In `# # #` the gaps may be meant as free cells, so they stay, to be refused."""
+    return row[::2] if not row[1::2].strip(" \t,;") and not row[::2].strip("01") else row

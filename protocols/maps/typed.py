@@ -23,9 +23,10 @@ def recognises(source: MapSource) -> bool:
     # These digits could also begin a map of rows: `1 0 0`, or `10` above `11`.
     if size[1].startswith("0") or size[3].startswith("0"):
         return False
-    if "\n" in size[2] or size[1] == size[3] == "1":
-        return _count_cells(source.text, size.end()) == int(size[1]) * int(size[3])
-    return True
+    cells, stacked = int(size[1]) * int(size[3]), "\n" in size[2]
+    if stacked and cells == 1:
+        return False
+    return not (stacked or cells == 1) or _count_cells(source.text, size.end()) == cells
 
 
 def read(source: MapSource) -> Floor:
