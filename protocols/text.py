@@ -78,8 +78,8 @@ def filled_lines(text: str, start: int = 0) -> Iterator[tuple[int, str]]:
 
 
 def fold(name: str) -> str:
-    """Equal for names that differ only in letter case, composition or spacing."""
-    return unicodedata.normalize("NFC", " ".join(unicodedata.normalize("NFD", name).casefold().split()))
+    """Equal for names that differ only in letter case, composition, width or spacing."""
+    return unicodedata.normalize("NFC", " ".join(unicodedata.normalize("NFKD", name).casefold().split()))
 
 
 def _characters(data: bytes, file: Path | str | None) -> str:

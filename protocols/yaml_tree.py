@@ -20,6 +20,8 @@ MAX_CHARACTERS = 32 * MIB
 
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
+# Text pasted from a web page has no-break spaces where YAML needs plain ones.
+_LAYOUT = re.compile("(?:^|(?<=[:,-]))[ \xa0]+", re.MULTILINE)
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,6 +47,8 @@ def parse_yaml(text: str, file: Path) -> Node:
     """Raises `BadInput`. Its text never quotes the file's lines, which may hold passwords."""
     if bad := _UNPRINTABLE.search(text):
         raise BadInput(f"YAML does not allow U+{ord(bad[0]):04X}", file, line_at(text, bad.start()))
+    if "\xa0" in text:
+        text = _LAYOUT.sub(lambda spaces: " " * len(spaces[0]), text)
     try:
         return _Builder(yaml.parse(text, _PARSER), file).document()
     except yaml.MarkedYAMLError as error:
@@ -68,6 +72,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: Path) -> BadInpu
     hint = ""
     if "\t" in line[: len(line) - len(line.lstrip())]:
         hint = "; indent with spaces, not tabs"
+    elif line.startswith("```"):
+        hint = "; remove the ``` lines"
     elif "${" in line and "flow" in (error.context or ""):
         hint = "; inside { } or [ ], a value with ${NAME} needs quotes"
     elif "escape" in (error.problem or "") or "hexdecimal" in (error.problem or ""):

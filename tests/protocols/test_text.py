@@ -82,4 +82,4 @@ def test_filled_lines_keep_their_numbers():
 
 
 def test_fold_ignores_case_form_and_spacing_but_not_accents():
-    assert fold(" GROSSE  KU\u0308CHE") == fold("große küche") != fold("große kuche")
+    assert fold(" ＧROSSE  KU\u0308CHE") == fold("große küche") != fold("große kuche")

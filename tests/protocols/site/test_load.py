@@ -42,6 +42,10 @@ def test_every_key(load, encoding):
     }
 
 
+def test_a_file_pasted_with_no_break_spaces(load):
+    assert repr(load(SITE.replace(" ", "\xa0"))) == repr(load(SITE))
+
+
 def test_a_map_is_enough(load):
     site = load("---\n" + MAP + "stations:\nrobots: ~\n---\n")
     assert (site.name, site.stations, site.robots, site.demo_jobs) == ("trundle", {}, {}, False)

@@ -36,6 +36,7 @@ MISTAKES = [
     (ROBOTS + "  r: {link: ${LINK}}", 3, "needs quotes"),
     ('map:\n  file: "maps\\work.map"', 2, "single quotes"),
     (MAP + "name: a\x90", 2, "U+0090"),
+    ("```yaml\n" + MAP + "```", 1, "remove the ``` lines"),
     (MAP + "[a]: b", 2, "a key must be plain text"),
     (MAP + "<<: b", 2, "<< takes a mapping"),
     (STATIONS + '  é: {at: [0, 0]}\n  "e\\u0301": {at: [0, 1]}', 4, "'é' is given twice, first on line 3"),
