@@ -1,4 +1,5 @@
 """Answers the packets of an authenticated client."""
+# mypy: disable-error-code="import-untyped"
 
 import logging
 import struct

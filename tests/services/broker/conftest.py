@@ -23,8 +23,8 @@ class Bench:
         self._stack = stack
         self._names = (f"client-{number}" for number in itertools.count())
 
-    async def start(self, **limits):
-        broker = Broker("127.0.0.1", 0, 0, ACCOUNTS, Limits(**limits))
+    async def start(self, accounts=ACCOUNTS, **limits):
+        broker = Broker("127.0.0.1", 0, 0, accounts, Limits(**limits))
         self.broker = await self._stack.enter_async_context(broker)
         return self.broker
 

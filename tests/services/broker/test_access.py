@@ -35,14 +35,21 @@ async def test_a_fleet_connects_at_once_on_one_account(bench):
 
 async def test_a_subscription_must_be_wholly_covered(bench):
     robot = await bench.join("robot")
-    assert await robot.subscribe("orders/1", "orders/+", "robot", "robot/+/x") == [0] * 4
     assert await robot.subscribe("orders/#", "orders/1/x", "+/1", "#", "robot/#/x", "robot/a+") == [0x80] * 6
+    assert await robot.subscribe("orders/1", "orders/+", "robot", "robot/+/x") == [0] * 4
 
 
 async def test_empty_rules_admit_nothing(bench):
     watcher, mute = await bench.listener("#"), await bench.join("mute")
     await mute.publish("a", b"x")
     assert await mute.subscribe("a") == [0x80]
+    assert await watcher.pending() == []
+
+
+async def test_with_no_publish_rule_anywhere_nobody_may_publish(bench):
+    await bench.start([Account("admin", "admin-secret", subscribe=("#",))])
+    watcher = await bench.listener("#")
+    await (await bench.join()).publish("a", b"x")
     assert await watcher.pending() == []
 
 
