@@ -1,5 +1,4 @@
 """Answers the packets of an authenticated client."""
-# mypy: disable-error-code="import-untyped"
 
 import logging
 import struct

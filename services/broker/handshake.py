@@ -1,5 +1,4 @@
 """Judges a CONNECT. It sees no session, so a refused client can disturb none."""
-# mypy: disable-error-code="import-untyped"
 
 from dataclasses import dataclass
 from typing import NoReturn

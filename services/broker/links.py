@@ -1,5 +1,4 @@
 """A client's socket, TCP or WebSocket. Writing never waits, so a stalled client delays nobody."""
-# mypy: disable-error-code="import-untyped, misc"
 
 import asyncio
 from abc import abstractmethod

@@ -1,5 +1,4 @@
 """amqtt's broker, with its connection handling replaced. docs/broker.md lists the faults that this cures."""
-# mypy: disable-error-code="import-untyped, misc"
 
 import asyncio
 import logging

@@ -1,0 +1,50 @@
+"""A service as a process: its log, its event loop and how it is told to stop."""
+
+import asyncio
+import contextlib
+import logging
+import signal
+from collections.abc import Coroutine
+from typing import Any
+
+import uvloop
+
+
+def start_log(name: str) -> None:
+    logging.basicConfig(level=logging.WARNING, format=f"%(asctime)s {name}: %(message)s", datefmt="%H:%M:%S")
+    logging.getLogger("services").setLevel(logging.INFO)
+
+
+def run_until_stopped(work: Coroutine[Any, Any, None], lifeline: int | None = None) -> None:
+    """Cancels `work` on Ctrl-C, on SIGTERM, or when the pipe `lifeline` closes because the parent died."""
+
+    async def main() -> None:
+        loop = asyncio.get_running_loop()
+        task = loop.create_task(work)
+
+        def stop() -> None:
+            if lifeline is not None:
+                loop.remove_reader(lifeline)
+            # Only once, so that an impatient second Ctrl-C cannot cut the clean-up short.
+            if not task.cancelling():
+                task.cancel()
+
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # respect nohup
+                loop.add_signal_handler(number, stop)
+        if lifeline is not None:
+            loop.add_reader(lifeline, stop)
+        with contextlib.suppress(asyncio.CancelledError):
+            await task
+
+    uvloop.run(main())
+
+
+async def together(*work: Coroutine[Any, Any, None]) -> None:
+    """Runs them all. If one fails, the rest are cancelled and its error is raised."""
+    try:
+        async with asyncio.TaskGroup() as tasks:
+            for each in work:
+                tasks.create_task(each)
+    except ExceptionGroup as errors:
+        raise errors.exceptions[0] from errors.exceptions[0].__cause__

@@ -1,0 +1,71 @@
+"""How a service is set up. Everything comes from the environment, so a container needs no flags."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from protocols.errors import BadInput
+from protocols.links import MqttLink, parse_broker
+from protocols.topic import Role
+from services.runtime.state_folder import StateFolder
+
+if TYPE_CHECKING:
+    from protocols.site import Site
+
+DEMO_SITE = Path(__file__).parents[2] / "deploy" / "sites" / "demo.yaml"
+
+
+@dataclass(frozen=True)
+class Settings:
+    site_file: Path
+    state: StateFolder
+    broker: MqttLink
+    host: str
+    mqtt_port: int
+    ws_port: int
+    speed: float
+
+    @classmethod
+    def read(cls, environ: Mapping[str, str]) -> "Settings":
+        def get(name: str, default: object) -> str:
+            return environ.get(f"TRUNDLE_{name}") or str(default)
+
+        mqtt_port = parse_port(get("MQTT_PORT", 1883))
+        data_home = environ.get("XDG_STATE_HOME") or "~/.local/state"
+        return cls(
+            site_file=Path(get("SITE", DEMO_SITE)),
+            state=StateFolder(Path(get("STATE", f"{data_home}/trundle")).expanduser()),
+            broker=parse_broker(get("BROKER", f"mqtt://127.0.0.1:{mqtt_port or 1883}")),
+            host=get("HOST", "127.0.0.1"),
+            mqtt_port=mqtt_port,
+            ws_port=parse_port(get("WS_PORT", 0)),
+            speed=_speed(get("SPEED", 1)),
+        )
+
+    def load_site(self, link_secrets: bool = False) -> "Site":
+        # Not at the top: clients that only ask a question should start quickly.
+        from protocols.site import load_site
+
+        return load_site(self.site_file, os.environ, link_secrets=link_secrets).hurried(self.speed)
+
+    def login(self, role: Role) -> MqttLink:
+        return self.state.login(self.broker, role)
+
+
+def parse_port(text: str) -> int:
+    if not (text.isdecimal() and len(text) < 6 and int(text) < 65536):
+        raise BadInput(f"a port is a number from 0 to 65535, not {text!r}")
+    return int(text)
+
+
+def _speed(text: str) -> float:
+    try:
+        speed = float(text)
+    except ValueError:
+        speed = math.nan
+    if not 0.01 <= speed <= 10_000:
+        raise BadInput(f"the speed is a number from 0.01 to 10000, not {text!r}")
+    return speed
