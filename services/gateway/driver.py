@@ -1,0 +1,46 @@
+"""What the gateway needs of a dialect. A driver does no I/O and reads no clock."""
+
+from typing import Literal, Protocol
+
+from pydantic import BaseModel
+
+from protocols.geometry import Cell, Pose
+from protocols.messages.robots import Order, Progress
+
+Channel = Literal["report", "obstacle"]
+
+
+class Whereabouts(BaseModel):
+    """Where a robot is in its order. It is saved before anything is sent, and each dialect adds its own."""
+
+    home: Pose
+    """The site file's pose. When the user changes that, the saved one no longer counts."""
+    pose: Pose
+    straddles: Cell | None = None
+    order: Order | None = None
+    reached: int = 0
+    progress: Progress = Progress.FINISHED
+    problem: str | None = None
+    obstacles: list[Cell] = []
+
+
+class Driver(Protocol):
+    @property
+    def whereabouts(self) -> Whereabouts: ...
+
+    @property
+    def online(self) -> bool: ...
+
+    @property
+    def due_at(self) -> float:
+        """When to call `commands` if nothing else happens."""
+
+    def link_changed(self, up: bool) -> None: ...
+
+    def accept(self, order: Order) -> None: ...
+
+    def heard(self, channel: Channel, line: str, now: float) -> bool:
+        """False if the line made no sense."""
+
+    def commands(self, now: float) -> list[str]:
+        """The lines to send now."""

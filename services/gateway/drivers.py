@@ -1,0 +1,40 @@
+"""Which driver serves which kind of robot."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from protocols.errors import BadInput
+from protocols.geometry import Pose
+from protocols.links import BusLink, SimLink
+from protocols.site import Site
+from services.gateway.driver import Driver, Whereabouts
+from services.gateway.factory.reporting import ReportingCourse, ReportingDriver
+from services.gateway.factory.stock import StockCourse, StockDriver
+
+Saved = TypeVar("Saved", bound=Whereabouts)
+
+
+def _restored(kind: type[Saved], site: Site, name: str, saved: str | None) -> Saved:
+    home = Pose(site.robots[name].at, site.robots[name].facing)
+    if saved and (whereabouts := kind.model_validate_json(saved)).home == home:
+        return whereabouts
+    return kind(home=home, pose=home)
+
+
+def _factory(site: Site, name: str, saved: str | None) -> Driver:
+    robot = site.robots[name]
+    if robot.stock:
+        probe = isinstance(robot.link, BusLink | SimLink)
+        return StockDriver(robot, site.floor, _restored(StockCourse, site, name, saved), probe)
+    return ReportingDriver(robot, site.floor, _restored(ReportingCourse, site, name, saved))
+
+
+_DRIVERS: dict[str, Callable[[Site, str, str | None], Driver]] = {"factory": _factory}
+
+
+def driver_for(site: Site, name: str, saved: str | None = None) -> Driver:
+    """`saved` is the JSON of the driver's last whereabouts."""
+    kind = site.robots[name].kind
+    if kind not in _DRIVERS:
+        raise BadInput(f"robot {name!r} is a {kind}; this release drives only: {', '.join(_DRIVERS)}")
+    return _DRIVERS[kind](site, name, saved)

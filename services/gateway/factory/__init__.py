@@ -1,0 +1,1 @@
+"""Drivers for the factory robot, which speaks tokens."""
