@@ -1,0 +1,95 @@
+"""The coordinator's SQLite database."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from protocols.errors import BadInput
+from protocols.messages.jobs import Job, JobPage
+from protocols.messages.robots import Closures
+from services.coordinator.member import RobotRecord
+from services.coordinator.saved import Saved
+from services.runtime.database import open_database
+
+_PAGE = 1000
+_MIGRATIONS = [
+    """
+    CREATE TABLE jobs (
+        number INTEGER PRIMARY KEY, request TEXT UNIQUE, state TEXT NOT NULL, body TEXT NOT NULL
+    );
+    CREATE INDEX open_jobs ON jobs (number) WHERE state IN ('queued', 'running', 'blocked');
+    CREATE TABLE robots (name TEXT PRIMARY KEY, body TEXT NOT NULL);
+    CREATE TABLE closed_cells (row INTEGER NOT NULL, col INTEGER NOT NULL)
+    """
+]
+_PUT_JOB = """INSERT INTO jobs VALUES (?, ?, ?, ?)
+    ON CONFLICT (number) DO UPDATE SET state = excluded.state, body = excluded.body"""
+
+
+class Store:
+    def __init__(self, path: Path) -> None:
+        self.database = open_database(path, _MIGRATIONS)
+        self._robots: dict[str, RobotRecord] = {}
+
+    def load(self) -> Saved:
+        query = self.database.execute
+        jobs = query("SELECT body FROM jobs WHERE state IN ('queued', 'running', 'blocked') ORDER BY number")
+        robots = {name: RobotRecord.model_validate_json(body) for name, body in query("SELECT * FROM robots")}
+        self._robots = {name: record.model_copy() for name, record in robots.items()}
+        return Saved(
+            jobs=[Job.model_validate_json(body) for (body,) in jobs],
+            last_job=query("SELECT max(number) FROM jobs").fetchone()[0] or 0,
+            robots=robots,
+            closed=query("SELECT row, col FROM closed_cells").fetchall(),
+        )
+
+    def save(
+        self,
+        jobs: Iterable[Job],
+        robots: Mapping[str, RobotRecord],
+        closures: Closures | None,
+        requests: Mapping[str, str],
+    ) -> None:
+        """All or nothing. `requests` names, for each new job, the request that made it."""
+        changed = {
+            name: record.model_copy() for name, record in robots.items() if record != self._robots.get(name)
+        }
+        with self.database as database:
+            for job in jobs:
+                database.execute(
+                    _PUT_JOB, (_number(job.id), requests.get(job.id), job.state, job.model_dump_json())
+                )
+            for name, record in changed.items():
+                database.execute("REPLACE INTO robots VALUES (?, ?)", (name, record.model_dump_json()))
+            for name in self._robots.keys() - robots.keys():
+                database.execute("DELETE FROM robots WHERE name = ?", (name,))
+            if closures:
+                database.execute("DELETE FROM closed_cells")
+                database.executemany("INSERT INTO closed_cells VALUES (?, ?)", closures.cells)
+        self._robots = {name: changed.get(name) or self._robots[name] for name in robots}
+
+    def job(self, id: str) -> Job:
+        row = self.database.execute("SELECT body FROM jobs WHERE number = ?", (_number(id),)).fetchone()
+        if row is None:
+            raise BadInput(f"there is no job {id!r}")
+        return Job.model_validate_json(row[0])
+
+    def job_made_by(self, request: str) -> Job | None:
+        row = self.database.execute("SELECT body FROM jobs WHERE request = ?", (request,)).fetchone()
+        return Job.model_validate_json(row[0]) if row else None
+
+    def page(self, after: str | None) -> JobPage:
+        query = "SELECT body FROM jobs WHERE number > ? ORDER BY number LIMIT ?"
+        rows = self.database.execute(query, (_number(after) if after else 0, _PAGE + 1)).fetchall()
+        return JobPage(
+            jobs=tuple(Job.model_validate_json(body) for (body,) in rows[:_PAGE]), more=len(rows) > _PAGE
+        )
+
+    def close(self) -> None:
+        self.database.close()
+
+
+def _number(id: str) -> int:
+    digits = id.strip().lower().removeprefix("j")
+    if not (digits.isdecimal() and len(digits) < 16):
+        raise BadInput(f"there is no job {id!r}; a job's id looks like j12")
+    return int(digits)
