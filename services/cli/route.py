@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import re
 import sys
 from pathlib import Path
 
@@ -15,8 +14,6 @@ from protocols.tokens import encode, tokens_for
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    # Else argparse takes `--from -1,0` for an option, and reports a missing value, not a cell off the map.
-    parser._negative_number_matcher = re.compile(r"-\d")
     parser.add_argument("map", type=Path, metavar="MAP", help="a map file, in any format")
     parser.add_argument("--from", dest="start", required=True, metavar="R,C", help="the start's row,column")
     parser.add_argument("--to", dest="goal", required=True, metavar="R,C", help="the goal's row,column")

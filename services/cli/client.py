@@ -1,0 +1,80 @@
+"""Finds the running system from its state folder, and talks to it as the operator."""
+
+import argparse
+import asyncio
+import contextlib
+import logging
+import sys
+from collections.abc import Awaitable, Callable
+
+from pydantic import ValidationError
+
+from protocols import topics
+from protocols.errors import BadInput
+from protocols.links import MqttLink
+from protocols.messages.base import Refused
+from protocols.topic import Role
+from services.cli import options
+from services.runtime.bus import Bus, NoAnswer
+
+_CONNECT_S = 2.0
+_CALLS = (
+    *(topics.ADD_JOB, topics.CANCEL_JOB, topics.GET_JOB, topics.LIST_JOBS),
+    *(topics.GET_STATUS, topics.SET_CELL, topics.PLACE_ROBOT),
+)
+
+
+class Operator(Bus):
+    """`news` is set whenever a job changes."""
+
+    def __init__(self, link: MqttLink, site: str) -> None:
+        super().__init__(link, site, Role.OPERATOR)
+        self.news = asyncio.Event()
+        self.will_request(*_CALLS)
+        self.subscribe(topics.JOB, lambda *_: self.news.set())
+
+    async def connected(self, within_s: float = _CONNECT_S) -> bool:
+        return await _set_within(self.connection.up, within_s)
+
+    async def wait_for_news(self, at_most_s: float) -> None:
+        await _set_within(self.news, at_most_s)
+        self.news.clear()
+
+
+async def _set_within(event: asyncio.Event, seconds: float) -> bool:
+    with contextlib.suppress(TimeoutError):
+        async with asyncio.timeout(seconds):
+            await event.wait()
+    return event.is_set()
+
+
+def as_operator(
+    args: argparse.Namespace, work: Callable[[Operator, argparse.Namespace], Awaitable[int]]
+) -> int:
+    """Runs `work`, and returns its exit status."""
+    state = options.settings(args).state
+    site, broker = state.announced()
+    logging.getLogger("services").setLevel(logging.ERROR)
+
+    async def main() -> int:
+        bus = Operator(state.login(broker, Role.OPERATOR), site)
+        running = asyncio.create_task(bus.run())
+        try:
+            if not await bus.connected():
+                problem = f"{broker}: {bus.connection.problem or 'no answer'}"
+                raise BadInput(f"Trundle is not running with the state folder {state.path} ({problem})")
+            return await work(bus, args)
+        finally:
+            running.cancel()
+            await asyncio.wait([running])
+
+    try:
+        return asyncio.run(main())
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise BadInput(f"{fault['loc'][0]}: {fault['msg']}") from None
+    except (Refused, NoAnswer) as error:
+        if isinstance(error, Refused) and error.refusal.code == "bad_input":
+            raise BadInput(str(error)) from None
+        print(f"trundle: {error}", file=sys.stderr)
+        return 1

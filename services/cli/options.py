@@ -1,0 +1,34 @@
+"""Flags that stand for the TRUNDLE_ variables which services read."""
+
+import argparse
+import os
+
+from services.runtime.settings import Settings
+
+_FLAGS = {
+    "state": (
+        "DIR",
+        "where the databases, secrets and recordings are kept (default: ~/.local/state/trundle)",
+    ),
+    "broker": ("URL", "use this MQTT broker, not the built-in one"),
+    "host": ("ADDRESS", "listen here, such as 0.0.0.0 to let robots in (default: 127.0.0.1)"),
+    "mqtt_port": ("N", "the broker's TCP port; 0 picks a free one (default: 1883)"),
+    "ws_port": ("N", "the broker's WebSocket port (default: a free one)"),
+    "speed": ("X", "make simulated robots this many times as fast"),
+}
+
+
+def add_settings(parser: argparse.ArgumentParser, *names: str) -> None:
+    """All of them, unless some are named."""
+    for name in names or _FLAGS:
+        metavar, about = _FLAGS[name]
+        parser.add_argument(f"--{name.replace('_', '-')}", metavar=metavar, help=about)
+
+
+def environment(args: argparse.Namespace) -> dict[str, str]:
+    given = {name: getattr(args, name, None) for name in (*_FLAGS, "site")}
+    return {**os.environ, **{f"TRUNDLE_{name.upper()}": value for name, value in given.items() if value}}
+
+
+def settings(args: argparse.Namespace) -> Settings:
+    return Settings.read(environment(args))

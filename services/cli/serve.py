@@ -1,0 +1,26 @@
+"""`trundle serve`: one service, as a container runs it."""
+
+import argparse
+import importlib
+import sys
+
+from services.cli import options
+from services.runtime.process import run_until_stopped, start_log
+
+# In the order that they stop: the recorder and the broker outlast what they carry.
+SERVICES = ("coordinator", "planner", "gateway", "simulator", "recorder", "broker")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("service", choices=SERVICES)
+    parser.add_argument("--site", metavar="FILE", help="the site file (default: the demo)")
+    parser.add_argument("--supervised", action="store_true", help="stop when standard input closes")
+    options.add_settings(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    settings = options.settings(args)
+    start_log(args.service)
+    service = importlib.import_module(f"services.{args.service}.service")
+    run_until_stopped(service.serve(settings), sys.stdin.fileno() if args.supervised else None)
+    return 0

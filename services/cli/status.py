@@ -1,0 +1,35 @@
+"""`trundle status`."""
+
+import argparse
+
+from protocols import topics
+from protocols.errors import BadInput
+from protocols.messages.system import GetStatus
+from services.cli.client import Operator, as_operator
+from services.cli.options import add_settings
+from services.cli.output import print_json, service_table, status_text
+from services.runtime.bus import new_id
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--watch", action="store_true", help="draw the floor, and keep it up to date")
+    add_settings(parser, "state")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.watch and args.json:
+        raise BadInput("--watch draws for people, so it cannot go with --json")
+    return as_operator(args, _show)
+
+
+async def _show(bus: Operator, args: argparse.Namespace) -> int:
+    if args.watch:
+        from services.cli.live_view import watch
+
+        await watch(bus)
+    status = await bus.request(topics.GET_STATUS, GetStatus(id=new_id()))
+    if args.json:
+        print_json(status)
+    else:
+        print(status_text(status), service_table(status), sep="\n\n")
+    return 0
