@@ -1,0 +1,72 @@
+# `docker compose up` runs the demo; docs/compose.md has the settings.
+# This file suits Compose 1.29 as well as v2.
+
+x-settings: &settings
+  TRUNDLE_BROKER: mqtt://broker:1883
+  TRUNDLE_SITE_DIR: ${TRUNDLE_SITE_DIR:-}
+  TRUNDLE_SPEED: ${TRUNDLE_SPEED:-1}
+
+x-container: &container
+  image: ${TRUNDLE_IMAGE:-trundle}
+  restart: unless-stopped
+  init: true
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  volumes:
+    - state:/state
+    # In this long form a mistyped folder is an error; the short form would create it.
+    - type: bind
+      source: ${TRUNDLE_SITE_DIR:-./deploy/sites}
+      target: /site
+      read_only: true
+
+x-client: &client
+  <<: *container
+  environment: *settings
+  # Services start in any order. This is for the image, which the broker's entry builds for them all.
+  depends_on: [broker]
+  pull_policy: never
+
+services:
+  broker:
+    <<: *container
+    build:
+      context: .
+      dockerfile: deploy/Dockerfile
+      args:
+        BASE_IMAGE: ${TRUNDLE_BASE_IMAGE:-debian:bookworm-slim}
+    command: serve broker
+    environment:
+      <<: *settings
+      TRUNDLE_HOST: 0.0.0.0
+      TRUNDLE_MQTT_PORT: "1883"
+      TRUNDLE_WS_PORT: "9001"
+    ports:
+      - ${TRUNDLE_HOST:-127.0.0.1}:${TRUNDLE_MQTT_PORT:-1883}:1883
+      - ${TRUNDLE_HOST:-127.0.0.1}:${TRUNDLE_WS_PORT:-9001}:9001
+
+  planner:
+    <<: *client
+    command: serve planner
+
+  coordinator:
+    <<: *client
+    command: serve coordinator
+
+  gateway:
+    <<: *client
+    command: serve gateway
+    env_file: ${TRUNDLE_GATEWAY_ENV:-deploy/gateway.env}
+
+  recorder:
+    <<: *client
+    command: serve recorder
+
+  simulator:
+    <<: *client
+    command: serve simulator
+
+volumes:
+  state:

@@ -1,0 +1,48 @@
+# One image for every service. Build it from the top of the checkout; Compose does.
+# The base is Debian 12 or something like it: Python and Rust come from its packages.
+ARG BASE_IMAGE=debian:bookworm-slim
+
+FROM ${BASE_IMAGE} AS python
+# A new volume takes its owner and mode from /state.
+RUN apt-get update \
+    && DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends ca-certificates python3 \
+    && apt-get clean && rm -r /var/lib/apt/lists/* \
+    && useradd --uid 10001 --user-group --home-dir /state --shell /usr/sbin/nologin trundle \
+    && install --directory --owner trundle --group trundle --mode 700 /state
+
+FROM python AS tools
+RUN apt-get update \
+    && DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends cargo-web python3-pip rustc-web \
+    && python3 -m venv --without-pip /opt/trundle
+
+FROM tools AS packages
+COPY deploy/requirements/run.txt /
+RUN pip --python /opt/trundle/bin/python install --no-cache-dir --require-hashes -r /run.txt
+
+# A stage of its own, so that a new version of another development tool does not rebuild Rust.
+FROM ${BASE_IMAGE} AS maturin-pin
+COPY deploy/requirements/dev.txt /
+RUN awk '/^[^ ]/ { wanted = /^maturin==/ } wanted' /dev.txt > /maturin.txt
+
+FROM tools AS wheel
+COPY --from=maturin-pin /maturin.txt /
+# The Rust core alone first, so that its layer outlives changes to the rest.
+COPY core_planner/Cargo.toml core_planner/Cargo.lock /src/core_planner/
+COPY core_planner/crates /src/core_planner/crates
+RUN pip install --no-cache-dir --break-system-packages --require-hashes -r /maturin.txt \
+    && cd /src \
+    && maturin build --release --locked --compatibility linux --manifest-path core_planner/crates/python/Cargo.toml
+COPY . /src
+# Cargo goes by file times, and would take a fresh clone of the sources just compiled for a change.
+RUN cd /src \
+    && find core_planner/crates core_planner/Cargo.* -exec touch --date 2000-01-01 {} + \
+    && maturin build --release --frozen --compatibility linux --out /dist \
+    && pip --python /opt/trundle/bin/python install --no-deps --no-index /dist/*.whl \
+    && install -D deploy/entrypoint /opt/trundle/entry/trundle
+
+FROM python
+ENV PATH=/opt/trundle/entry:$PATH TRUNDLE_STATE=/state PYTHONUNBUFFERED=1
+USER trundle
+ENTRYPOINT ["trundle"]
+COPY --from=packages /opt/trundle /opt/trundle
+COPY --from=wheel /opt/trundle /opt/trundle
