@@ -51,8 +51,8 @@ def test_a_box_crosses_the_league_warehouse(tmp_path):
     floor = public_data("league/warehouse/maps/warehouse_small.map")
     site = write_site(tmp_path, map={"file": str(floor)}, robots={"r1": {"kind": "factory", "at": [2, 4]}})
     with running(tmp_path, site) as system:
-        assert system.json("job", "add", "--from", "30,5", "--to", "2,50", "--wait")["state"] == "done"
-        assert system.json("status")["robots"][0]["cell"] == [2, 50]
+        assert system.json("job", "add", "--from", "30,5", "--to", "2,45", "--wait")["state"] == "done"
+        assert system.json("status")["robots"][0]["cell"] == [2, 45]
     assert system.recorded()
 
 
