@@ -5,7 +5,7 @@ CARGO_FLAGS := --manifest-path core_planner/Cargo.toml
 RUST_SOURCES := $(shell find core_planner/crates -name '*.rs' -o -name Cargo.toml) core_planner/Cargo.toml
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: up install test lint format bench wheel lock
+.PHONY: up install test lint format docs bench wheel lock
 
 up: install
 	@$(BIN)/trundle up $(SITE) $(ARGS)
@@ -41,6 +41,9 @@ format: install
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 	cargo fmt $(CARGO_FLAGS) --all
+
+docs: install
+	$(BIN)/python -m protocols.reference > docs/messages.md
 
 bench: install
 	tests/install-tools

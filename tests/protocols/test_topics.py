@@ -4,11 +4,12 @@ from hypothesis import strategies as st
 from paho.mqtt.client import topic_matches_sub
 from pydantic import ValidationError
 
-from protocols import topics
+from protocols import reference, topics
 from protocols.access import accounts
 from protocols.links import BusLink
 from protocols.messages.robots import Order
 from tests.support.story import site_of
+from tests.support.tools import ROOT
 
 names = st.text(min_size=1, max_size=20)
 
@@ -46,3 +47,7 @@ def test_a_message_may_gain_fields_but_not_change_version():
     assert Order.model_validate_json(order % '"later": true').cells == ((0, 0),)
     with pytest.raises(ValidationError):
         Order.model_validate_json(order % '"v": 2')
+
+
+def test_the_messages_page_is_current():
+    assert (ROOT / "docs" / "messages.md").read_text() == reference.page() + "\n", "run `make docs`"
