@@ -8,7 +8,7 @@ from protocols.topics import TOPICS
 
 _INTRODUCTION = """# Messages
 
-`make docs` writes this page from `protocols/topics.py`. The models in `protocols/messages/` explain the fields.
+`make docs` writes this page from `protocols/topics.py`. `protocols/messages/` explains the fields.
 
 Every topic begins with the site's name. In a name, anything but letters, digits, `_` and `-` is
 percent-encoded. Messages are JSON, with their version in `v`; none is retained. A caller puts its own `role`
