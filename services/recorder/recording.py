@@ -1,7 +1,6 @@
 """One MCAP file."""
 
 import os
-import secrets
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -20,16 +19,22 @@ _MAX_CHANNELS = 20_000  # MCAP has room for 65,535, and each client has topics o
 
 class Recording:
     def __init__(self, folder: Path, site: Site, now: float) -> None:
-        self.path = (
-            folder / f"{datetime.fromtimestamp(now, UTC):%Y-%m-%dT%H-%M-%SZ}-{secrets.token_hex(2)}.mcap"
-        )
-        self._file = self.path.open("xb")
-        self._writer = Writer(self._file)
+        # Names sort by time.
+        self.path = folder / f"{datetime.fromtimestamp(now, UTC):%Y-%m-%dT%H-%M-%S.%fZ}.mcap"
         self._schemas: dict[Topic[Any], int] = {}
         self._channels: dict[str, int] = {}
-        self._writer.start(library="trundle")
         about = {"version": str(FORMAT_VERSION), "site": site.name, "floor": site.floor.packed}
-        self._writer.add_metadata("trundle", about)
+        self._file = self.path.open("xb")
+        try:
+            self._writer = Writer(self._file)
+            self._writer.start(library="trundle")
+            self._writer.add_metadata("trundle", about)
+            self.flush()
+        except OSError:
+            # On a full disk, every restart would leave another empty file.
+            self.path.unlink()
+            self._file.close()
+            raise
 
     @property
     def full(self) -> bool:
@@ -49,6 +54,8 @@ class Recording:
         self._writer.flush()  # type: ignore[no-untyped-call]
 
     def close(self) -> None:
+        if self._file.closed:
+            return
         with self._file:
             self._writer.finish()  # type: ignore[no-untyped-call]
             self._file.flush()

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from protocols.errors import BadInput
 from protocols.topic import Role, Topic
 from protocols.topics import TOPICS
 from services.recorder.recording import Recording
@@ -14,6 +15,13 @@ _FLUSH_S = 0.5
 
 
 async def serve(settings: Settings) -> None:
+    try:
+        await _record(settings)
+    except OSError as error:
+        raise BadInput(f"cannot record: {error.strerror}", settings.state.recordings) from None
+
+
+async def _record(settings: Settings) -> None:
     site = settings.load_site()
     bus = Bus(settings.login(Role.RECORDER), site.name, Role.RECORDER)
     recording = Recording(settings.state.recordings, site, now())

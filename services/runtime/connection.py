@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import secrets
+import time
 from collections.abc import Callable
 
 from paho.mqtt.matcher import MQTTMatcher
@@ -12,7 +13,11 @@ from services.runtime.mqtt_client import Deliver, Session, SessionEnded
 
 log = logging.getLogger(__name__)
 
-_FIRST_RETRY_S, _LONGEST_RETRY_S = 0.03, 1.0
+_FIRST_RETRY_S, _LONGEST_RETRY_S = 0.02, 1.0
+# The pause is this share of the outage so far, so a broker that is only starting is found at once.
+_RETRY_SHARE = 0.04
+# Services start in any order, so a short wait for the first connection is no news.
+_NEWS_S = 4.0
 
 
 class Connection:
@@ -41,24 +46,25 @@ class Connection:
         return self._session is not None and self._session.send(topic, payload, qos)
 
     async def run(self) -> None:
-        pause_s = _FIRST_RETRY_S
+        down_at, told = time.monotonic(), False
         while True:
             session = Session(self.link, self._client_id, self._will, self._deliver)
             try:
                 await session.open(list(self._handlers))
-                pause_s = _FIRST_RETRY_S
                 self._changed(session, None)
                 await session.until_ended()
             except SessionEnded as ended:
-                # Services start in any order, so the first few failures are no news.
-                if self._session or pause_s < _LONGEST_RETRY_S <= pause_s * 1.3:
+                if self._session:
+                    down_at = time.monotonic()
+                if self._session or (not told and time.monotonic() - down_at > _NEWS_S):
+                    told = True
                     log.warning("no connection to %s (%s); trying again", self.link, ended)
                 self._changed(None, str(ended))
             finally:
                 self._session = None
                 session.close()
-            await asyncio.sleep(pause_s)
-            pause_s = min(pause_s * 1.3, _LONGEST_RETRY_S)
+            pause_s = _FIRST_RETRY_S + _RETRY_SHARE * (time.monotonic() - down_at)
+            await asyncio.sleep(min(pause_s, _LONGEST_RETRY_S))
 
     def _changed(self, session: Session | None, problem: str | None) -> None:
         self._session, self.problem = session, problem

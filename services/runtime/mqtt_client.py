@@ -50,12 +50,16 @@ class Session(aiomqtt.Client):
         )
         self._client.connect_timeout = _ANSWER_S
         self._client.disable_logger()
+        # Nobody waits for a publish, and paho builds costly arguments for this callback.
+        self._client.on_publish = None
         self._has_will = will is not None
+        self._dialling = self._closed = False
         self._deliver = deliver
         self._bug: asyncio.Future[None] = self._loop.create_future()
 
     async def open(self, filters: list[str]) -> None:
         try:
+            self._dialling = True
             await self.__aenter__()
             stream: Any = self._client.socket()
             # With Nagle's algorithm a round trip takes 88 ms. A WebSocket wraps the real socket.
@@ -82,6 +86,9 @@ class Session(aiomqtt.Client):
         return self._client.publish(topic, payload, qos).rc == paho.MQTT_ERR_SUCCESS
 
     def close(self) -> None:
+        self._closed = True
+        if self._dialling:
+            return  # the socket is still the dialling thread's, which comes back here
         # Saying goodbye would cancel the will, which is how others learn that we have gone.
         if not self._has_will:
             self._client.disconnect()
@@ -90,6 +97,23 @@ class Session(aiomqtt.Client):
         self._client._sock_close()
         if self._disconnected.done():
             self._disconnected.exception()
+
+    def _client_connect(self) -> None:
+        # This runs in a thread, which a cancellation does not stop.
+        try:
+            super()._client_connect()
+        finally:
+            self._loop.call_soon_threadsafe(self._dialled)
+
+    def _dialled(self) -> None:
+        self._dialling = False
+        if self._closed:
+            self.close()
+
+    def _on_disconnect(self, *arguments: Any) -> None:
+        # aiomqtt would raise the cancellation of its wait for the broker's answer all over again.
+        if not self._connected.cancelled():
+            super()._on_disconnect(*arguments)
 
     async def _wait_for(self, fut: Awaitable[T], timeout: float | None) -> T:
         # asyncio.wait_for, which aiomqtt uses, can swallow a cancellation.

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import logging
 import signal
 from collections.abc import Coroutine
@@ -37,6 +38,9 @@ def run_until_stopped(work: Coroutine[Any, Any, None], lifeline: int | None = No
         with contextlib.suppress(asyncio.CancelledError):
             await task
 
+    # A full collection that walks every imported module would hold a robot up for tens of milliseconds.
+    gc.freeze()
+    gc.enable()
     uvloop.run(main())
 
 

@@ -60,7 +60,7 @@ class StateFolder:
             return running["site"], parse_broker(running["broker"])
         except PermissionError:
             raise BadInput("this state folder belongs to another user", self.path) from None
-        except (OSError, ValueError, KeyError, TypeError):
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
             raise BadInput(
                 f"Trundle is not running with the state folder {self.path}; see `trundle up`"
             ) from None

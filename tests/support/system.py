@@ -7,10 +7,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
 import yaml
 from mcap.reader import make_reader
 
@@ -59,6 +60,19 @@ class System:
     def job(self, id):
         return next(job for job in self.json("job", "list") if job["id"] == id)
 
+    def robot(self, id):
+        return next(robot for robot in self.json("status")["robots"] if robot["id"] == id)
+
+    def services(self, name=None):
+        """The processes that serve `name`, or all of them."""
+        found = []
+        for child in psutil.Process(self.process.pid).children():
+            with suppress(psutil.NoSuchProcess):
+                words = child.cmdline()
+                if "serve" in words and name in (None, words[words.index("serve") + 1]):
+                    found.append(child)
+        return found
+
     def address(self, name):
         """From the lines under "Trundle is ready"."""
         lines = lambda: [line.split() for line in self.log.read_text().splitlines()]  # noqa: E731
@@ -82,23 +96,23 @@ class System:
 
 
 @contextmanager
-def running(folder, site=None, *flags, speed=100, command=TRUNDLE, env=None):
+def frozen(process):
+    process.suspend()
+    try:
+        yield
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            process.resume()
+
+
+@contextmanager
+def launched(folder, site=None, *flags, speed=100, command=TRUNDLE, env=None):
+    """`trundle up`, which may not be ready yet."""
     state = Path(folder) / "state"
-    words = [
-        "up",
-        *([site] if site else []),
-        "--state",
-        state,
-        "--port",
-        0,
-        "--mqtt-port",
-        0,
-        "--speed",
-        speed,
-    ]
+    words = ["up", *([site] if site else []), "--state", state, "--port", 0, "--mqtt-port", 0]
     with tempfile.NamedTemporaryFile("w", dir=folder, suffix=".log", delete=False) as log:
         process = subprocess.Popen(
-            [command, *map(str, (*words, *flags))],
+            [command, *map(str, (*words, "--speed", speed, *flags))],
             stdout=log,
             stderr=log,
             cwd=folder,
@@ -107,9 +121,16 @@ def running(folder, site=None, *flags, speed=100, command=TRUNDLE, env=None):
         )
     system = System(process, state, Path(log.name), command)
     try:
-        eventually(lambda: process.poll() is not None or "Trundle is ready" in system.log.read_text(), 70)
-        assert process.poll() is None, system.log.read_text()
         yield system
     finally:
         system.stop()
     assert "Traceback" not in system.log.read_text(), system.log.read_text()
+
+
+@contextmanager
+def running(folder, site=None, *flags, **options):
+    with launched(folder, site, *flags, **options) as system:
+        ended = system.process.poll
+        eventually(lambda: ended() is not None or "Trundle is ready" in system.log.read_text(), 70)
+        assert ended() is None, system.log.read_text()
+        yield system
