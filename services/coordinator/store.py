@@ -1,6 +1,6 @@
 """The coordinator's SQLite database."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from protocols.errors import BadInput
@@ -8,7 +8,7 @@ from protocols.messages.jobs import Job, JobPage
 from protocols.messages.robots import Closures
 from services.coordinator.member import RobotRecord
 from services.coordinator.saved import Saved
-from services.runtime.database import open_database
+from services.runtime.database import open_database, transaction
 
 _PAGE = 1000
 _MIGRATIONS = [
@@ -29,6 +29,7 @@ class Store:
     def __init__(self, path: Path) -> None:
         self.database = open_database(path, _MIGRATIONS)
         self._robots: dict[str, RobotRecord] = {}
+        self._closures: Closures | None = None
 
     def load(self) -> Saved:
         query = self.database.execute
@@ -44,16 +45,22 @@ class Store:
 
     def save(
         self,
-        jobs: Iterable[Job],
+        jobs: Collection[Job],
         robots: Mapping[str, RobotRecord],
         closures: Closures | None,
         requests: Mapping[str, str],
+        sync: bool = True,
     ) -> None:
-        """All or nothing. `requests` names, for each new job, the request that made it."""
+        """All or nothing. `requests` names, for each new job, the request that made it.
+
+        Jobs and closures always reach the disk; robots alone wait for it only with `sync`.
+        """
+        closures = None if closures == self._closures else closures
         changed = {
             name: record.model_copy() for name, record in robots.items() if record != self._robots.get(name)
         }
-        with self.database as database:
+        database = self.database
+        with transaction(database, sync or bool(jobs or closures)):
             for job in jobs:
                 database.execute(
                     _PUT_JOB, (_number(job.id), requests.get(job.id), job.state, job.model_dump_json())
@@ -66,6 +73,7 @@ class Store:
                 database.execute("DELETE FROM closed_cells")
                 database.executemany("INSERT INTO closed_cells VALUES (?, ?)", closures.cells)
         self._robots = {name: changed.get(name) or self._robots[name] for name in robots}
+        self._closures = closures or self._closures
 
     def job(self, id: str) -> Job:
         row = self.database.execute("SELECT body FROM jobs WHERE number = ?", (_number(id),)).fetchone()

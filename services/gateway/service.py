@@ -5,8 +5,8 @@ import logging
 import math
 from typing import Literal
 
-from protocols import topics
-from protocols.messages.robots import Closures, Order, WireLine, WireLog
+from protocols import tokens, topics
+from protocols.messages.robots import Closures, Order, RobotState, WireLine, WireLog
 from protocols.site import Site
 from protocols.topic import Role
 from services.gateway.core import RobotCore
@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 
 _WIRE_LOG_S = 2.0
 _WIRE_LOG_LINES = 200
+_ANSWER_S = 0.01
 
 
 class RobotShell:
@@ -31,6 +32,7 @@ class RobotShell:
         self._core = RobotCore(driver_for(site, name, journal.load(f"robot/{name}")), boot)
         self._alarm = Alarm(self._step)
         self._lines: list[WireLine] = []
+        self._untold: RobotState | None = None
         self._wire = wire_for(site.robots[name].link, name, bus, self)
         bus.subscribe(topics.ORDER, self._ordered, robot=name)
 
@@ -74,16 +76,27 @@ class RobotShell:
 
     def _step(self) -> None:
         commands, state = self._core.step(now())
-        # Saved first: after a crash we must know every token that the robot may have been sent.
-        self._journal.save(f"robot/{self._name}", self._core.driver.whereabouts.model_dump_json())
-        for line in commands:
-            self._wire.send(line)
-            self._note("command", line)
-        if state:
-            self._bus.publish(topics.STATE, state, robot=self._name)
+        self._untold = state or self._untold
+        if commands == [tokens.STOP]:
+            # Stopping needs no record, and the robot's answer is about to outdate this state.
+            self._send(commands)
+            self._alarm.set(now() + _ANSWER_S)
+            return
+        # Saved first: even after a power cut we must know every token that the robot may have been sent.
+        whereabouts = self._core.driver.whereabouts.model_dump_json()
+        self._journal.save(f"robot/{self._name}", whereabouts, sync=bool(commands))
+        self._send(commands)
+        if self._untold:
+            self._bus.publish(topics.STATE, self._untold, robot=self._name)
+            self._untold = None
         if len(self._lines) >= _WIRE_LOG_LINES or now() >= self._lines_due_at():
             self.publish_lines()
         self._alarm.set(min(self._core.due_at, self._lines_due_at()))
+
+    def _send(self, commands: list[str]) -> None:
+        for line in commands:
+            self._wire.send(line)
+            self._note("command", line)
 
     def _lines_due_at(self) -> float:
         return self._lines[0].time + _WIRE_LOG_S if self._lines else math.inf
