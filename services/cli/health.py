@@ -3,20 +3,41 @@
 import asyncio
 import contextlib
 import socket
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Sequence
 
 import orjson
 
+from protocols import topics
+from protocols.messages.system import GetStatus, Status
+from services.cli.supervisor import Supervisor
+from services.runtime.bus import Bus, NoAnswer, new_id
+
 _PATIENCE_S = 5
+_ANSWER_S = 1
 
 
-async def serve_health(listener: socket.socket, health: Callable[[], list[tuple[str, bool]]]) -> None:
+def absent(services: Sequence[str], status: Status) -> list[str]:
+    """Those with no heartbeat. The broker has none, but it carried `status`."""
+    return list(Counter(services) - Counter(["broker", *(each.service for each in status.services)]))
+
+
+async def _stopped(bus: Bus, supervisor: Supervisor) -> list[str]:
+    """A process that is there but silent counts as stopped."""
+    try:
+        status = await bus.request(topics.GET_STATUS, GetStatus(id=new_id()), _ANSWER_S)
+    except NoAnswer:
+        return supervisor.stopped() or ["coordinator" if bus.connection.up.is_set() else "broker"]
+    return sorted({*supervisor.stopped(), *absent(supervisor.services, status)})
+
+
+async def serve_health(listener: socket.socket, bus: Bus, supervisor: Supervisor) -> None:
     async def answer(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         with contextlib.closing(writer), contextlib.suppress(OSError, EOFError, asyncio.LimitOverrunError):
             async with asyncio.timeout(_PATIENCE_S):
                 request = await reader.readuntil(b"\r\n\r\n")
-            stopped = [service for service, running in health() if not running]
-            if request.startswith(b"GET /health "):
+            if request.startswith((b"GET /health ", b"GET /health?")):
+                stopped = await _stopped(bus, supervisor)
                 status = "503 Service Unavailable" if stopped else "200 OK"
                 body = orjson.dumps({"ok": not stopped, "stopped": stopped})
             else:

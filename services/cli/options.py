@@ -2,8 +2,10 @@
 
 import argparse
 import os
+from typing import TYPE_CHECKING
 
-from services.runtime.settings import Settings
+if TYPE_CHECKING:
+    from services.runtime.settings import Settings
 
 _FLAGS = {
     "state": (
@@ -30,5 +32,8 @@ def environment(args: argparse.Namespace) -> dict[str, str]:
     return {**os.environ, **{f"TRUNDLE_{name.upper()}": value for name, value in given.items() if value}}
 
 
-def settings(args: argparse.Namespace) -> Settings:
+def settings(args: argparse.Namespace) -> "Settings":
+    # Not at the top: a command may want to prepare before the slow imports.
+    from services.runtime.settings import Settings
+
     return Settings.read(environment(args))

@@ -1,11 +1,11 @@
 """`trundle serve`: one service, as a container runs it."""
 
 import argparse
+import gc
 import importlib
 import sys
 
 from services.cli import options
-from services.runtime.process import run_until_stopped, start_log
 
 # In the order that they stop: the recorder and the broker outlast what they carry.
 SERVICES = ("coordinator", "planner", "gateway", "simulator", "recorder", "broker")
@@ -19,6 +19,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    gc.disable()  # imports make no garbage; run_until_stopped turns it on again
+    from services.runtime.process import run_until_stopped, start_log
+
     settings = options.settings(args)
     start_log(args.service)
     service = importlib.import_module(f"services.{args.service}.service")

@@ -20,23 +20,23 @@ class Supervisor:
     def __init__(self, services: Sequence[str], environment: Mapping[str, str]) -> None:
         """`services` are in the order that they are to stop."""
         self.starting = True
-        self._services, self._environment = services, environment
+        self.services, self._environment = services, environment
         self._processes: dict[int, Process] = {}
         self._stopping = False
 
-    def health(self) -> list[tuple[str, bool]]:
+    def stopped(self) -> list[str]:
         running = {slot for slot, process in self._processes.items() if process.returncode is None}
-        return [(service, slot in running) for slot, service in enumerate(self._services)]
+        return [service for slot, service in enumerate(self.services) if slot not in running]
 
     async def run(self) -> None:
         """While `starting`, a service that refuses its input ends the run with that BadInput."""
-        keepers = [asyncio.create_task(self._keep(slot)) for slot in range(len(self._services))]
+        keepers = [asyncio.create_task(self._keep(slot)) for slot in range(len(self.services))]
         try:
             ended, _ = await asyncio.wait(keepers, return_when=asyncio.FIRST_EXCEPTION)
             ended.pop().result()
         finally:
             self._stopping = True
-            for slot in range(len(self._services)):
+            for slot in range(len(self.services)):
                 if process := self._processes.get(slot):
                     await _stop(process)
             for keeper in keepers:
@@ -44,7 +44,7 @@ class Supervisor:
             await asyncio.gather(*keepers, return_exceptions=True)
 
     async def _keep(self, slot: int) -> None:
-        service, pause_s = self._services[slot], _FIRST_PAUSE_S
+        service, pause_s = self.services[slot], _FIRST_PAUSE_S
         while not self._stopping:
             started_at = now()
             # -P keeps the user's folder off the import path. In a session of its own, Ctrl-C reaches only us.

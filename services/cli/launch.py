@@ -1,0 +1,137 @@
+"""Checks the site and the ports, starts the services, and says when they are ready."""
+
+import argparse
+import asyncio
+import contextlib
+import errno
+import logging
+import socket
+import sys
+from collections.abc import Sequence
+
+from protocols import topics
+from protocols.errors import BadInput
+from protocols.links import MqttLink
+from protocols.messages.system import GetStatus
+from protocols.site import Site
+from protocols.topic import Role
+from services.cli import options
+from services.cli.client import Operator
+from services.cli.health import absent, serve_health
+from services.cli.output import job_line, print_json
+from services.cli.serve import SERVICES
+from services.cli.supervisor import Supervisor
+from services.gateway.drivers import driver_for
+from services.runtime.bus import NoAnswer, new_id
+from services.runtime.process import run_until_stopped, together
+from services.runtime.settings import Settings, parse_port
+
+_MAX_PLANNERS = 64
+_BROKER_S = 3
+_READY_S = 60
+_LOOK_S = 0.05
+
+
+def launch(args: argparse.Namespace) -> None:
+    if not 1 <= args.planners <= _MAX_PLANNERS:
+        raise BadInput(f"--planners is a number from 1 to {_MAX_PLANNERS}")
+    environment = options.environment(args)
+    settings = Settings.read(environment)
+    site = settings.load_site(link_secrets=True)
+    for name in site.robots:
+        driver_for(site, name)
+    counts = {
+        "planner": args.planners,
+        "broker": int(not environment.get("TRUNDLE_BROKER")),
+        "simulator": int(any(robot.simulated for robot in site.robots.values())),
+    }
+    services = [service for service in SERVICES for _ in range(counts.get(service, 1))]
+    with settings.state.only_one("Trundle"), _listen(settings.host, parse_port(args.port), "--port") as http:
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
+        addresses = {"health": f"{MqttLink(host, http.getsockname()[1], scheme='http')}/health"}
+        if counts["broker"]:
+            # Tried here for the sake of a clear error, and so that a restarted broker keeps its ports.
+            with (
+                _listen(settings.host, settings.mqtt_port, "--mqtt-port") as tcp,
+                _listen(settings.host, settings.ws_port, "--ws-port") as ws,
+            ):
+                tcp_port, ws_port = tcp.getsockname()[1], ws.getsockname()[1]
+            environment["TRUNDLE_MQTT_PORT"], environment["TRUNDLE_WS_PORT"] = str(tcp_port), str(ws_port)
+            environment["TRUNDLE_BROKER"] = str(MqttLink(host, tcp_port))
+            addresses["websocket"] = str(MqttLink(host, ws_port, scheme="ws"))
+        settings = Settings.read(environment)
+        addresses = {"broker": str(settings.broker), **addresses, "state": str(settings.state.path)}
+        logging.getLogger("services").setLevel(logging.ERROR)
+        run_until_stopped(_up(site, settings, Supervisor(services, environment), http, addresses, args.json))
+
+
+def _listen(host: str, port: int, flag: str) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, UnicodeError, TypeError) as error:
+        if getattr(error, "errno", None) == errno.EADDRINUSE:
+            raise BadInput(f"port {port} is taken; choose another with {flag}") from None
+        raise BadInput(f"cannot listen on {host} port {port}: {getattr(error, 'strerror', error)}") from None
+
+
+async def _up(
+    site: Site,
+    settings: Settings,
+    supervisor: Supervisor,
+    http: socket.socket,
+    addresses: dict[str, str],
+    as_json: bool,
+) -> None:
+    bus = Operator(settings.login(Role.OPERATOR), site.name)
+    draws = sys.stdout.isatty() and not as_json
+    bus.subscribe(
+        topics.JOB, lambda job, _: None if supervisor.starting or draws or as_json else print(job_line(job))
+    )
+
+    async def attend() -> None:
+        await _ready(bus, site, supervisor.services)
+        supervisor.starting = False
+        if as_json:
+            print_json({"site": site.name, **addresses})
+            return
+        robots = f"{len(site.robots)} robot{'' if len(site.robots) == 1 else 's'}"
+        print(f"Trundle is ready: site {site.name}, {robots}. Ctrl-C stops it.")
+        print("\n".join(f"  {name:10} {address}" for name, address in addresses.items()))
+        if draws:
+            from services.cli.live_view import watch
+
+            await watch(bus)
+
+    async def supervise() -> None:
+        # Without someone else's broker, every service would only make the same complaint.
+        if "broker" not in supervisor.services:
+            await _connected(bus, _BROKER_S)
+        await supervisor.run()
+
+    await together(bus.run(attend()), supervise(), serve_health(http, bus, supervisor))
+
+
+async def _connected(bus: Operator, within_s: float) -> None:
+    if not await bus.connected(within_s):
+        raise BadInput(
+            f"cannot connect to the broker {bus.connection.link}: {bus.connection.problem or 'no answer'}"
+        )
+
+
+async def _ready(bus: Operator, site: Site, services: Sequence[str]) -> None:
+    """Real robots may be switched on later, so only twins are waited for."""
+    await _connected(bus, _READY_S)
+    missing = ["coordinator"]
+    try:
+        async with asyncio.timeout(_READY_S):
+            while missing:
+                with contextlib.suppress(NoAnswer):
+                    status = await bus.request(topics.GET_STATUS, GetStatus(id=new_id()), retry_s=_LOOK_S)
+                    missing = absent(services, status)
+                    offline = {robot.id for robot in status.robots if not robot.online}
+                    missing += [
+                        name for name, robot in site.robots.items() if robot.simulated and name in offline
+                    ]
+                await asyncio.sleep(_LOOK_S if missing else 0)
+    except TimeoutError:
+        raise BadInput(f"not ready after {_READY_S} s; nothing heard from: {', '.join(missing)}") from None
