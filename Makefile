@@ -5,7 +5,7 @@ CARGO_FLAGS := --manifest-path core_planner/Cargo.toml
 RUST_SOURCES := $(shell find core_planner/crates -name '*.rs' -o -name Cargo.toml) core_planner/Cargo.toml
 export PYO3_PYTHON := $(abspath $(BIN)/python)
 
-.PHONY: up install test lint format docs bench wheel lock
+.PHONY: up install tools test lint format docs bench wheel lock
 
 up: install
 	@$(BIN)/trundle up $(SITE) $(ARGS)
@@ -23,8 +23,10 @@ install: .venv/.built
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
 	@touch $@
 
-test: lint
+tools: install
 	tests/install-tools
+
+test: tools lint
 	cargo test $(CARGO_FLAGS) --quiet -p trundle-search
 	$(BIN)/pytest $(ARGS)
 
@@ -45,8 +47,7 @@ format: install
 docs: install
 	$(BIN)/python -m protocols.reference > docs/messages.md
 
-bench: install
-	tests/install-tools
+bench: tools
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 wheel: .venv/.packages
