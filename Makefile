@@ -48,6 +48,7 @@ docs: install
 	$(BIN)/python -m protocols.reference > docs/messages.md
 
 bench: tools
+	$(BIN)/pip install --quiet --require-hashes -r deploy/requirements/peers.txt
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 wheel: .venv/.packages
@@ -58,3 +59,4 @@ LOCK := uv pip compile --quiet --universal --python-version 3.11 --generate-hash
 lock:
 	$(LOCK) pyproject.toml --group dev -o deploy/requirements/dev.txt
 	$(LOCK) pyproject.toml -c deploy/requirements/dev.txt -o deploy/requirements/run.txt
+	$(LOCK) --group peers -c deploy/requirements/dev.txt -o deploy/requirements/peers.txt

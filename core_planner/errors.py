@@ -2,7 +2,16 @@
 
 from typing import Literal
 
-Cause = Literal["start_off_map", "goal_off_map", "start_blocked", "goal_blocked", "cut_off"]
+Cause = Literal[
+    "start_off_map",
+    "goal_off_map",
+    "start_blocked",
+    "goal_blocked",
+    "cut_off",
+    "start_near_wall",
+    "goal_near_wall",
+    "too_narrow",
+]
 
 _WORDS: dict[Cause, str] = {
     "start_off_map": "the start {start} is off the map",
@@ -10,6 +19,9 @@ _WORDS: dict[Cause, str] = {
     "start_blocked": "the start {start} is in a wall",
     "goal_blocked": "the goal {goal} is in a wall",
     "cut_off": "no route: the goal {goal} is cut off from the start {start}",
+    "start_near_wall": "no route: the start {start} is too near a wall for the clearance",
+    "goal_near_wall": "no route: the goal {goal} is too near a wall for the clearance",
+    "too_narrow": "no route: every way from {start} to {goal} is too narrow for the clearance",
 }
 
 
