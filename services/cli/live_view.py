@@ -1,6 +1,5 @@
 """The floor and the fleet, drawn in a terminal as they change."""
 
-import contextlib
 from typing import NoReturn
 
 from rich.console import Console, Group
@@ -16,9 +15,10 @@ from services.cli.output import status_text
 from services.runtime.bus import NoAnswer, new_id
 
 _BUSY_S, _IDLE_S = 0.2, 1.0
+_SILENCE_S = 3.0
 _ARROWS = dict(zip(Facing, "^>v<", strict=True))
 _COLOURS = ("cyan", "magenta", "green", "yellow", "blue")
-_LEGEND = "^ robot   + its released cells   o station   X closed   # wall"
+_LEGEND = "^ robot  + released to it  o station  X closed  # wall"
 
 
 def draw(floor: Floor, status: Status) -> Text:
@@ -37,21 +37,31 @@ def draw(floor: Floor, status: Status) -> Text:
     return picture.append(f"{_LEGEND}\n", "dim")
 
 
+def view(floor: Floor, status: Status, answers: bool, size: tuple[int, int]) -> Group:
+    """`size` is the terminal's columns and lines."""
+    height, width = floor.blocked.shape
+    columns, lines = 2 * width, height + 4
+    if not answers:
+        top = Text("Trundle does not answer. This is the last that it said:\n", "bold red")
+    elif columns <= size[0] and lines <= size[1]:
+        top = draw(floor, status)
+    else:
+        top = Text(f"To see the floor, make the terminal {columns} by {lines}.\n", "dim")
+    return Group(top, Text(status_text(status)))
+
+
 async def watch(bus: Operator) -> NoReturn:
-    console, floor, shown = Console(), None, None
+    console, floor, status, answers, shown = Console(), None, None, False, None
     with Live(console=console, auto_refresh=False) as live:
         while True:
-            with contextlib.suppress(NoAnswer):
-                status = await bus.request(
-                    topics.GET_STATUS, GetStatus(id=new_id(), with_floor=floor is None)
-                )
-                floor = floor or Floor.unpack(status.packed_floor or "")
-                if status != shown:
-                    height, width = floor.blocked.shape
-                    fits = 2 * width <= console.width and height + 4 <= console.height
-                    live.update(
-                        Group(*([draw(floor, status)] if fits else []), Text(status_text(status))),
-                        refresh=True,
-                    )
-                    shown = status
-            await bus.wait_for_news(_BUSY_S if shown and shown.jobs else _IDLE_S)
+            try:
+                # After a silence it may have come back with another floor.
+                request = GetStatus(id=new_id(), with_floor=not answers)
+                status, answers = await bus.request(topics.GET_STATUS, request, _SILENCE_S), True
+                floor = Floor.unpack(status.packed_floor) if status.packed_floor else floor
+            except NoAnswer:
+                answers = False
+            if floor and status and (current := (status, answers, console.size)) != shown:
+                live.update(view(floor, *current), refresh=True)
+                shown = current
+            await bus.wait_for_news(_BUSY_S if status and status.jobs else _IDLE_S)

@@ -23,11 +23,11 @@ def run(args: argparse.Namespace) -> int:
 
 
 async def _show(bus: Operator, args: argparse.Namespace) -> int:
+    status = await bus.request(topics.GET_STATUS, GetStatus(id=new_id()))
     if args.watch:
         from services.cli.live_view import watch
 
         await watch(bus)
-    status = await bus.request(topics.GET_STATUS, GetStatus(id=new_id()))
     if args.json:
         print_json(status)
     else:
