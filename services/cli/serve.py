@@ -20,10 +20,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     gc.disable()  # imports make no garbage; run_until_stopped turns it on again
-    from services.runtime.process import run_until_stopped, start_log
+    from services.runtime.process import give_way, run_until_stopped, start_log
 
     settings = options.settings(args)
     start_log(args.service)
+    if args.service == "recorder":
+        give_way()
     service = importlib.import_module(f"services.{args.service}.service")
     run_until_stopped(service.serve(settings), sys.stdin.fileno() if args.supervised else None)
     return 0

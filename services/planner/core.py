@@ -7,11 +7,17 @@ from protocols.messages.base import Refusal, Refused
 from protocols.messages.planning import RouteRequest, RouteResult
 
 _FLOORS_KEPT = 4
+_QUICK_CELLS = 100_000
 
 
 class Planner:
     def __init__(self) -> None:
         self._floors: dict[str, tuple[Floor, Grid]] = {}
+
+    def is_quick(self, request: RouteRequest) -> bool:
+        """Whether `route` is sure to take no more than a few milliseconds."""
+        known = self._floors.get(request.floor)
+        return known is not None and known[0].blocked.size + len(request.avoid) <= _QUICK_CELLS
 
     def route(self, request: RouteRequest) -> RouteResult:
         floor, grid = self._floor(request)

@@ -32,8 +32,11 @@ async def work(bus: Bus) -> None:
     async def answer() -> None:
         while True:
             request, caller = await waiting.get()
-            # The search frees the GIL, so heartbeats go on beside a long one.
-            reply = await asyncio.to_thread(reply_to, topics.ROUTE, request, planner.route)
+            if planner.is_quick(request) and waiting.empty():
+                reply = reply_to(topics.ROUTE, request, planner.route)
+            else:
+                # The search frees the GIL, so heartbeats and replies go on beside a long one, or many.
+                reply = await asyncio.to_thread(reply_to, topics.ROUTE, request, planner.route)
             in_hand.discard(request.id)
             bus.load = len(in_hand)
             bus.publish(topics.ROUTE.reply, reply, **caller)

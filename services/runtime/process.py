@@ -4,16 +4,27 @@ import asyncio
 import contextlib
 import gc
 import logging
+import os
 import signal
+import sys
 from collections.abc import Coroutine
 from typing import Any
 
 import uvloop
 
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
 
 def start_log(name: str) -> None:
     logging.basicConfig(level=logging.WARNING, format=f"%(asctime)s {name}: %(message)s", datefmt="%H:%M:%S")
     logging.getLogger("services").setLevel(logging.INFO)
+
+
+def give_way() -> None:
+    """This process keeps its share of the CPU, but on waking no longer interrupts one that a robot awaits."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 def run_until_stopped(work: Coroutine[Any, Any, None], lifeline: int | None = None) -> None:
@@ -30,13 +41,15 @@ def run_until_stopped(work: Coroutine[Any, Any, None], lifeline: int | None = No
             if not task.cancelling():
                 task.cancel()
 
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        for number in _STOP_SIGNALS:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # respect nohup
                 loop.add_signal_handler(number, stop)
         if lifeline is not None:
             loop.add_reader(lifeline, stop)
         with contextlib.suppress(asyncio.CancelledError):
             await task
+        # The loop's handlers end with it, and one more Ctrl-C would spoil the exit status.
+        signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
 
     # A full collection that walks every imported module would hold a robot up for tens of milliseconds.
     gc.freeze()
