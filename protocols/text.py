@@ -1,6 +1,8 @@
 """The one place where a file that a person saved becomes text."""
 
 import codecs
+import math
+import os
 import re
 import stat
 import unicodedata
@@ -80,6 +82,22 @@ def filled_lines(text: str, start: int = 0) -> Iterator[tuple[int, str]]:
 def fold(name: str) -> str:
     """Equal for names that differ only in letter case, composition, width or spacing."""
     return unicodedata.normalize("NFC", " ".join(unicodedata.normalize("NFKD", name).casefold().split()))
+
+
+def parse_number(text: str) -> float | None:
+    """A finite number, with a decimal point or a decimal comma."""
+    try:
+        number = float(text.replace(",", ".").replace("\u2212", "-"))
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None
+
+
+def path_beside(file: Path, written: str) -> Path:
+    """A path that `file` names. Also finds one typed on Windows, or with accents decomposed on disk."""
+    spellings = (written, written.replace("\\", "/"), unicodedata.normalize("NFD", written))
+    paths = [file.parent / os.path.expanduser(spelling) for spelling in spellings]  # noqa: PTH111
+    return next(filter(os.path.exists, paths), paths[0])
 
 
 def _characters(data: bytes, file: Path | str | None) -> str:

@@ -6,8 +6,9 @@ from itertools import islice
 from pathlib import Path
 
 from protocols.errors import BadInput
-from protocols.floor import Floor, size_fault
-from protocols.maps.legend import Legend
+from protocols.floor import size_fault
+from protocols.maps.legend import Legend, drawn
+from protocols.maps.model import Map
 from protocols.maps.source import MapSource
 from protocols.text import filled_lines
 
@@ -20,7 +21,7 @@ def recognises(source: MapSource) -> bool:
     return _START.match(source.text) is not None
 
 
-def read(source: MapSource) -> Floor:
+def read(source: MapSource) -> Map:
     lines = filled_lines(source.text)
     height, width, height_line = _header(lines, source.path)
     blocked = _LEGEND.read(islice(lines, height), source.path, width)
@@ -28,7 +29,12 @@ def read(source: MapSource) -> Floor:
         raise BadInput(f"the height is {height}, but {len(blocked)} rows follow", source.path, height_line)
     if extra := next(lines, None):
         raise BadInput(f"the height is {height}, but more rows follow", source.path, extra[0])
-    return Floor(blocked)
+    return Map.of_walls(blocked)
+
+
+def write(chart: Map) -> bytes:
+    header = "type octile\nheight {}\nwidth {}\nmap\n".format(*chart.cells.shape)
+    return header.encode() + drawn(chart.floor.blocked, b".@")
 
 
 def _header(lines: Iterator[tuple[int, str]], file: Path) -> tuple[int, int, int]:

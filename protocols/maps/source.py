@@ -4,7 +4,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from protocols.text import decode
+from protocols.text import MIB, decode
+
+MAX_FILE_BYTES = 192 * MIB
 
 
 @dataclass(frozen=True)
@@ -16,3 +18,8 @@ class MapSource:
     def text(self) -> str:
         """Raises `BadInput` if the bytes are not text."""
         return decode(self.data, self.path)
+
+    @cached_property
+    def head(self) -> str:
+        """Enough of the text to tell its format."""
+        return self.text[: MIB // 4]

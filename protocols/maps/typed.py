@@ -6,7 +6,9 @@ from itertools import islice
 import numpy as np
 
 from protocols.errors import BadInput
-from protocols.floor import Floor, size_fault
+from protocols.floor import size_fault
+from protocols.maps.legend import drawn
+from protocols.maps.model import Map
 from protocols.maps.source import MapSource
 from protocols.text import filled_lines, line_at
 
@@ -24,12 +26,12 @@ def recognises(source: MapSource) -> bool:
     if size[1].startswith("0") or size[3].startswith("0"):
         return False
     cells, stacked = int(size[1]) * int(size[3]), "\n" in size[2]
-    if stacked and cells == 1:
+    if cells == 1 and (stacked or "," in size[2]):
         return False
     return not (stacked or cells == 1) or _count_cells(source.text, size.end()) == cells
 
 
-def read(source: MapSource) -> Floor:
+def read(source: MapSource) -> Map:
     text, file = source.text, source.path
     size = _SIZE.match(text)
     assert size, "read follows recognises"
@@ -52,7 +54,11 @@ def read(source: MapSource) -> Floor:
         raise BadInput(cause, file, size_line)
 
     digits = text[size.end() :].encode("ascii", "ignore").translate(None, _NOT_CELLS)
-    return Floor((np.frombuffer(digits, np.uint8) == ord("1")).reshape(height, width))
+    return Map.of_walls((np.frombuffer(digits, np.uint8) == ord("1")).reshape(height, width))
+
+
+def write(chart: Map) -> bytes:
+    return "{} {}\n".format(*chart.cells.shape).encode() + drawn(chart.floor.blocked, b"01", b" ")
 
 
 def _count_cells(text: str, start: int = 0) -> int:

@@ -1,21 +1,20 @@
 """From a site file to a `Site` whose parts fit together."""
 
 import os
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from protocols.errors import BadInput
-from protocols.floor import Floor
-from protocols.geometry import Cell, cell_text, parse_cell
+from protocols.floor import NO_SCALE, Floor
+from protocols.geometry import Cell, parse_cell
 from protocols.links import Link, MqttLink, SerialLink
-from protocols.maps import load_floor
-from protocols.maps.rows import from_rows
 from protocols.site.document import Document
-from protocols.site.model import Robot, Site, Station
+from protocols.site.ground import site_map, traffic_cells
+from protocols.site.model import SIZES_M, Robot, Site, Station
 from protocols.site.names import name_fault, tidy
-from protocols.site.schema import MapEntry, RobotEntry, StationEntry
+from protocols.site.schema import PlacedEntry, RobotEntry
+from protocols.site.survey import Noun, Spot, Survey
 from protocols.site.variables import UnsetVariable, expand_link, stand_in_link
 from protocols.yaml_tree import quoted
 
@@ -26,77 +25,66 @@ def load_site(path: Path, environ: Mapping[str, str], *, link_secrets: bool = Tr
     A service that dials no robot passes `link_secrets=False`, and then needs none of the links' variables.
     """
     document = Document(path)
+    survey = _survey(document, environ, link_secrets)
+    site = survey.site
+    for problem in survey.problems():
+        spot, key = problem.spot, "at_m" if problem.spot.point else "at"
+        if problem.trouble == "too_large" and site.robots[spot.name].size_m is None:
+            # A size that is only assumed is no reason to refuse a site.
+            site = replace(site, warnings=(*site.warnings, problem.cause))
+        else:
+            key = "size_m" if problem.trouble == "too_large" else key
+            raise document.mistake(problem.cause, f"{spot.noun}s", spot.name, key)
+    return site
+
+
+def survey_site(path: Path, environ: Mapping[str, str]) -> Survey:
+    """As `load_site`, but lets stations and robots be misplaced, so that all of them can be reported."""
+    return _survey(Document(path), environ, link_secrets=False)
+
+
+def _survey(document: Document, environ: Mapping[str, str], link_secrets: bool) -> Survey:
     entry = document.checked(environ)
-    if fault := name_fault(name := tidy(entry.name)):
+    if fault := name_fault(site_name := tidy(entry.name)):
         raise document.mistake(f"the site's name {fault}", "name")
-    floor = _floor(document, entry.map)
-    stations = _stations(document, entry.stations, floor)
-    robots = _robots(document, entry.robots, floor, environ, link_secrets)
-    return Site(floor, stations, robots, name, entry.demo_jobs)
+    sizes_m = [robot.size_m or SIZES_M[robot.kind] for robot in entry.robots.values()]
+    drawn = site_map(document, entry.map)
+    traffic = traffic_cells(document, drawn, entry.map.cell, max(sizes_m, default=SIZES_M["factory"]))
+    floor = traffic.floor
+    places = [_spot(document, "station", name, each, floor) for name, each in entry.stations.items()]
+    starts = [_spot(document, "robot", name, each, floor) for name, each in entry.robots.items()]
+    stations = {spot.name: Station(spot.cell, entry.stations[spot.name].charger) for spot in places}
+    robots = _robots(document, entry.robots, {spot.name: spot.cell for spot in starts}, environ, link_secrets)
+    site = Site(floor, stations, robots, site_name, entry.demo_jobs, traffic.warnings)
+    return Survey(site, drawn, traffic, (*places, *starts))
 
 
-def _floor(document: Document, entry: MapEntry) -> Floor:
-    if entry.rows is not None and entry.file is None:
-        floor = _drawn_floor(document, entry.rows)
-    elif entry.file is not None and entry.rows is None:
-        try:
-            floor = load_floor(_beside(document.file, entry.file))
-        except BadInput as error:
-            raise document.mistake(f"in the map file {error}", "map", "file") from None
-    else:
-        raise document.mistake("the map needs either rows or file, and not both", "map")
-    return replace(floor, cell_m=entry.cell or floor.cell_m)
-
-
-def _drawn_floor(document: Document, rows: list[str]) -> Floor:
-    node = document.root.at("map", "rows")
-    numbered = [
-        (node.at(index).line if isinstance(node.value, list) else node.text_line + index, row.strip())
-        for index, row in enumerate(rows)
-        if row.strip()
-    ]
-    if not numbered:
-        raise document.mistake("the map has no rows", "map", "rows")
-    return from_rows(numbered, document.file)
-
-
-def _beside(site_file: Path, written: str) -> Path:
-    """Also finds a path typed on Windows, and a file whose accents were not composed on disk."""
-    spellings = (written, written.replace("\\", "/"), unicodedata.normalize("NFD", written))
-    paths = [site_file.parent / os.path.expanduser(spelling) for spelling in spellings]  # noqa: PTH111
-    return next(filter(os.path.exists, paths), paths[0])
-
-
-def _check_entry(document: Document, noun: str, name: str, at: Cell, floor: Floor) -> None:
+def _spot(document: Document, noun: Noun, name: str, entry: PlacedEntry, floor: Floor) -> Spot:
     if fault := name_fault(name):
         raise document.mistake(f"the {noun} name {quoted(name)} {fault}", f"{noun}s", name)
-    if fault := floor.fault_at(at):
-        raise document.mistake(f"{noun} {quoted(name)} at {cell_text(at)} {fault}", f"{noun}s", name, "at")
-
-
-def _stations(document: Document, entries: dict[str, StationEntry], floor: Floor) -> dict[str, Station]:
-    for name, entry in entries.items():
-        _check_entry(document, "station", name, entry.at, floor)
-        if parse_cell(name):
-            raise document.mistake(f"the station name {name!r} would be read as a cell", "stations", name)
-    return {name: Station(entry.at, entry.charger) for name, entry in entries.items()}
+    if noun == "station" and parse_cell(name):
+        raise document.mistake(f"the station name {name!r} would be read as a cell", "stations", name)
+    if entry.at is not None and entry.at_m is None:
+        return Spot(noun, name, entry.at, None)
+    if entry.at is not None or entry.at_m is None:
+        cause = "needs the key 'at' (a cell, [row, column]) or 'at_m' (metres, [x, y]), and not both"
+        raise document.mistake(f"{noun} {quoted(name)} {cause}", f"{noun}s", name)
+    if floor.cell_m is None:
+        cause = f"{noun} {quoted(name)} is placed in metres, but {NO_SCALE}; set map.resolution or map.cell"
+        raise document.mistake(cause, f"{noun}s", name, "at_m")
+    return Spot(noun, name, floor.cell_at(entry.at_m), entry.at_m)
 
 
 def _robots(
     document: Document,
     entries: dict[str, RobotEntry],
-    floor: Floor,
+    cells: dict[str, Cell],
     environ: Mapping[str, str],
     link_secrets: bool,
 ) -> dict[str, Robot]:
     robots: dict[str, Robot] = {}
-    by_cell: dict[Cell, str] = {}
     by_endpoint: dict[str, str] = {}
     for name, entry in entries.items():
-        _check_entry(document, "robot", name, entry.at, floor)
-        if (other := by_cell.setdefault(entry.at, name)) != name:
-            cause = f"robots {other!r} and {name!r} are both at {cell_text(entry.at)}"
-            raise document.mistake(cause, "robots", name, "at")
         try:
             link = expand_link(entry.link, environ, need_login=link_secrets)
             endpoint = _endpoint(link)
@@ -111,7 +99,14 @@ def _robots(
                 cause = f"robots {other!r} and {name!r} both use {endpoint}; each needs its own"
                 raise document.mistake(cause, "robots", name, "link")
         robots[name] = Robot(
-            entry.kind, entry.at, entry.facing, link, entry.stock, entry.token_s, entry.queue_tokens
+            entry.kind,
+            cells[name],
+            entry.facing,
+            link,
+            entry.stock,
+            entry.token_s,
+            entry.queue_tokens,
+            entry.size_m,
         )
     return robots
 

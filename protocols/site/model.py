@@ -11,6 +11,16 @@ from protocols.site.names import look_up
 
 Kind = Literal["factory", "courier", "waiter", "scout", "puck", "vda5050"]
 
+SIZES_M: dict[Kind, float] = {
+    "factory": 0.25,
+    "courier": 0.2,
+    "waiter": 0.2,
+    "scout": 0.2,
+    "puck": 0.075,
+    "vda5050": 0.3,
+}
+"""The turning circle that is assumed for a robot whose size is not given."""
+
 
 @dataclass(frozen=True)
 class Station:
@@ -29,6 +39,12 @@ class Robot:
     """How long a factory robot takes over one token."""
     queue_tokens: int = 100
     """The most tokens that it can queue."""
+    size_m: float | None = None
+    """The diameter of its turning circle, if the site file gives it."""
+
+    @property
+    def turning_circle_m(self) -> float:
+        return self.size_m or SIZES_M[self.kind]
 
     @property
     def simulated(self) -> bool:
@@ -43,6 +59,8 @@ class Site:
     name: str = "trundle"
     demo_jobs: bool = False
     """Whether the simulator keeps its twins busy with jobs of its own."""
+    warnings: tuple[str, ...] = ()
+    """For whoever starts the site to read."""
 
     def place(self, text_or_cell: str | Cell) -> Cell:
         """The free cell that a station's name or a cell means. Raises `BadInput` with the cause."""

@@ -8,6 +8,7 @@ from typing import Annotated, Any, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from protocols.geometry import Cell, Facing, parse_cell
+from protocols.maps.model import CELL_RANGE, MAX_CELL_M, MAX_COORDINATE_M, MIN_CELL_M
 from protocols.site.model import Kind, Robot, Site
 from protocols.text import fold
 from protocols.yaml_tree import quoted
@@ -41,7 +42,10 @@ def _rows(value: object) -> object:
     return value.split("\n") if isinstance(value, str) else value
 
 
-_At = Annotated[Cell, BeforeValidator(_cell), Field(description="a cell, written [row, column]")]
+_At = Annotated[Cell | None, BeforeValidator(_cell), Field(description="a cell, written [row, column]")]
+_Coordinate = Annotated[float, BeforeValidator(_decimal), Field(ge=-MAX_COORDINATE_M, le=MAX_COORDINATE_M)]
+_AtMetres = Annotated[tuple[_Coordinate, _Coordinate] | None, Field(description="metres, written [x, y]")]
+_Length = Annotated[float, BeforeValidator(_decimal), Field(ge=MIN_CELL_M, le=MAX_CELL_M)]
 _Flag = Annotated[bool, BeforeValidator(_word), Field(description="true or false")]
 _Decimal = Annotated[float, BeforeValidator(_decimal), Field(gt=0, allow_inf_nan=False)]
 _Rows = Annotated[list[Annotated[str, BeforeValidator(_row)]], BeforeValidator(_rows)]
@@ -66,17 +70,19 @@ class Entry(BaseModel):
 class MapEntry(Entry):
     rows: _Rows | None = Field(None, description='a list of rows in quotes, such as ["..#", "#.."]')
     file: str | None = Field(None, pattern=r"^[^\x00-\x1f]+$", description="the path of a map file")
-    cell: _Decimal | None = Field(None, description="a number of metres above 0")
+    cell: _Length | None = Field(None, description=CELL_RANGE)
+    resolution: _Length | None = Field(None, description=CELL_RANGE)
 
 
 class StationEntry(Entry):
-    at: _At
+    at: _At = None
     charger: _Flag = False
+    at_m: _AtMetres = None
 
 
 class RobotEntry(Entry):
     kind: Annotated[Kind, BeforeValidator(_word)] = Field(description="one of " + ", ".join(get_args(Kind)))
-    at: _At
+    at: _At = None
     facing: Annotated[Facing, BeforeValidator(_word)] = Field(
         Robot.facing, description="north, east, south or west"
     )
@@ -86,6 +92,11 @@ class RobotEntry(Entry):
     queue_tokens: int = Field(
         Robot.queue_tokens, ge=1, le=100_000, description="a whole number from 1 to 100000"
     )
+    at_m: _AtMetres = None
+    size_m: _Length | None = Field(None, description=CELL_RANGE)
+
+
+PlacedEntry = StationEntry | RobotEntry
 
 
 class SiteEntry(Entry):

@@ -20,6 +20,8 @@ COMMANDS = {
     "cell": "close a cell, or open it again",
     "robot": "say where a robot is, or show its credentials",
     "route": "plan a route on a map, without a running system",
+    "map": "describe a map file, or convert it",
+    "site": "check a site file",
 }
 
 
@@ -27,7 +29,7 @@ class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options, allow_abbrev=False)
         # So that `--to -1,0` is a cell off the map, not an unknown option.
-        self._negative_number_matcher = re.compile(r"-\d")
+        self._negative_number_matcher = re.compile(r"-\.?\d")
         self.add_argument(
             "--json", action="store_true", default=argparse.SUPPRESS, help="print one JSON value"
         )

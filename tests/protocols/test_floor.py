@@ -4,9 +4,10 @@ import zlib
 import numpy as np
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from protocols.floor import MAX_SIDE, Floor, size_fault
+from protocols.floor import MAX_SIDE, Floor, Origin, size_fault
 
 
 @given(arrays(bool, array_shapes(min_dims=2, max_dims=2, max_side=20)))
@@ -47,3 +48,24 @@ def test_a_negative_cell_does_not_wrap_round():
     assert floor.fault_at((0, 1)) == "is in a wall"
     for cell in [(-1, 0), (0, -2), (1, 0), (0, 2)]:
         assert "off the map" in floor.fault_at(cell)
+
+
+def test_metres_run_up_and_right_from_the_bottom_left_corner():
+    floor = Floor(np.zeros((2, 3), bool), 0.1, Origin(-1, 2))
+    assert floor.point_at((0, 2)) == pytest.approx((-0.75, 2.15))
+    assert [floor.cell_at(point) for point in [(-1, 2), (-0.8, 2.1), (-1.01, 1.99)]] == [
+        (1, 0),
+        (0, 2),
+        (2, -1),
+    ]
+
+
+def test_yaw_turns_the_map_anticlockwise():
+    floor = Floor(np.zeros((2, 3), bool), 1, Origin(10, 20, np.pi / 2))
+    assert floor.point_at((1, 2)) == pytest.approx((9.5, 22.5))
+
+
+@given(st.tuples(*[st.integers(-50, 50)] * 2), st.floats(0.001, 5), st.tuples(*[st.floats(-999, 999)] * 3))
+def test_cells_and_metres_round_trip(cell, cell_m, origin):
+    floor = Floor(np.zeros((7, 4), bool), cell_m, Origin(*origin))
+    assert floor.cell_at(floor.point_at(cell)) == cell

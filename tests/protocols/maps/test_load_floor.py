@@ -41,6 +41,26 @@ def load(tmp_path_factory):
         "001\n100",
         "0 0 1\n1 0 0",
         "0,0,1\n1,0,0",
+        "  #\n#",
+        "  █\n█  \n",
+        "░░█\n█░░",
+        "S +\n| G",
+        ". . #\n# . .",
+        " .#\n#. ",
+        "```text\n..#\n#..\n```",
+        "0  0  1\n1  0  0",
+        ",,x\nX,,",
+        '"0";"0";"1";\r\n"1";"0";"0";\r\n;;;',
+        "sep=|\n0|0|1\n1|0|0",
+        "0,0;0,0;1,0\n1,0;0,0;0,0",
+        "0.0e+00,0.0e+00,1.0e+00\n1.0e+00,0.0e+00,0.0e+00",
+        "FALSE\tFALSE\tTRUE\nTRUE\tFALSE\tFALSE",
+        ",,,\n,0,0,1\n,1,0,0",
+        "Ground floor,,\n\nA,B,C\n0,0,1\n1,0,0",
+        ",0,1,2\n0,0,0,1\n1,1,0,0",
+        "1,2,3\n0,0,1\n1,0,0",
+        "0,0,100\n-1,0,0",
+        "-1.5 2 3 2 0.05\n127 -1 -127\n-5 -5 0\n",
     ],
 )
 def test_one_floor_written_many_ways(load, text, encoding):
@@ -64,17 +84,29 @@ def test_every_format_round_trips(load, blocked):
         assert load(text) == blocked.tolist()
 
 
+def test_a_drawing_with_spaces_keeps_its_walls_closed(load):
+    room = [[1, 1, 1, 1], [1, 0, 0, 1], [1, 1, 1, 1]]
+    for text in ["+--+\n|  |\n+--+", "┌──┐ \n│  │ \n└──┘ \n", "# # # #\n#     #\n# # # #"]:
+        assert load(text) == room
+    assert load("###\n\n# #") == [[1, 1, 1], [0, 0, 0], [1, 0, 1]]
+    assert load("   \n # \n   ") == [[0, 0, 0], [0, 1, 0], [0, 0, 0]]
+
+
 def test_rows_that_begin_like_a_size_are_rows(load):
     assert load("10\n11") == [[1, 0], [1, 1]]
     assert load("1 1 1\n1 0 1") == [[1, 1, 1], [1, 0, 1]]
     assert load("1\n1\n0") == [[1], [1], [0]]
+    assert load("1,1,0") == [[1, 1, 0]]
+    assert load("100,100\n100,0") == [[1, 1], [1, 0]]
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         (" \n", "floor: the file is empty"),
-        ("image: floor.pgm", "floor:1: this is not a map"),
+        ("Dear all", "floor:1: this is not a map"),
+        ("map:\n  resolution: 1", "this is a site file"),
+        ("PK\x03\x04", "save a sheet as CSV"),
         ("2 2\n0 0 0", "floor:1: 2 rows of 2 need 4 cells, but there are 3"),
         ("10 10\n0 0 0", "floor:1: 10 rows of 10 need 100 cells"),
         ("2 2\n0 0\n0 0 1", "floor:3: 2 rows of 2 need 4 cells, but there are 5"),
@@ -91,8 +123,18 @@ def test_rows_that_begin_like_a_size_are_rows(load):
         (HEADER + "..\n..", "floor:5: row 0 has 2 cells, but the map is 3 wide"),
         (HEADER + "...\n.é.", "floor:6: 'é' at 1,1 is not a cell"),
         ("...\n\n..", "floor:3: row 1 has 2 cells"),
-        ("#####\n#  ##", "floor:2: ' ' at 1,1 is not a cell"),
-        ("#####\n# # #", "floor:2: "),
+        ("#####\n# ? #", "floor:2: '\\?' at 1,2 is not a cell"),
+        ("0,0,1\n0,7,0", "floor:2: '7' in field 2 is not a cell"),
+        ("0,0,1\n255,0,0", "floor:2: '255' in field 1 is not a cell"),
+        ("0,0,1\n0,,0", "floor:2: the cell 1,1 is empty"),
+        ("0,0,1\n0,0", "floor:2: row 1 has 2 cells, but the map is 3 wide"),
+        ("0 0 2 2 0.05\n0 0\n0", "needs 4 cells, but there are 3"),
+        ("0 0 2 1 0.05\n0 0\n0", "needs 2 cells, but there are 3"),
+        ("0 0 2 2 0.05\n0 0\n0 1-1", "floor:3: '1-1' is not a whole number"),
+        ("0 0 2 2 0.05\n0 0\n0 128", "floor:3: '128' is not a whole number from -128 to 127"),
+        ("0 0 2 2 -0.05\n0 0\n0 0", "floor:1: a botlab map's fifth number"),
+        ("0 0 9000 9000 0.05\n", "floor:1: the map is too large"),
+        pytest.param("0," * (MAX_SIDE + 1) + "0", "floor:1: the map is too large", id="wide table"),
         pytest.param("." * (MAX_SIDE + 1), "floor:1: the map is too large", id="wide"),
         pytest.param(".\n" * (MAX_SIDE + 1), f"floor:{MAX_SIDE + 1}: the map is too large", id="tall"),
     ],
@@ -103,7 +145,9 @@ def test_a_mistake_names_its_line_and_cause(load, text, message):
 
 
 @given(
-    st.lists(st.sampled_from([*"0123 \n.#@,x²", "type a\n", "height 1\n", "width ", "map\n"]), max_size=12)
+    st.lists(
+        st.sampled_from([*'0123 \n.#@,;\t"-x²█', "type a\n", "height 1\n", "width ", "map\n"]), max_size=12
+    )
 )
 def test_any_text_gives_a_floor_or_one_line(load, pieces):
     try:

@@ -1,0 +1,88 @@
+"""`trundle site check`: say what in a site would keep jobs from running, with no broker."""
+
+import argparse
+import json
+import os
+from pathlib import Path
+
+from protocols.site import survey_site
+from protocols.site.survey import Problem, Survey
+from services.cli.map_options import warn
+from services.cli.saving import save
+from services.cli.site_problems import find_problems
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(dest="action", required=True, metavar="ACTION")
+    check = actions.add_parser("check", help="name stations that are cut off and robots that do not fit")
+    check.add_argument("site", type=Path, metavar="SITE", help="the site file")
+    check.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw the traffic cells over the map, as a PNG"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    survey = survey_site(args.site, os.environ)
+    problems, warnings = find_problems(survey)
+    if args.plot:
+        save({args.plot: _picture(survey, problems)}, [args.site, *survey.drawn.files], overwrite=True)
+    warn(warnings := [*survey.site.warnings, *warnings])
+    if args.json:
+        print(json.dumps(_report(survey, problems, warnings)))
+    else:
+        print(_summary(survey), *(problem.cause for problem in problems), sep="\n")
+        print(f"Found {_count(len(problems), 'problem')}." if problems else "No problems found.")
+    return 1 if problems else 0
+
+
+def _report(survey: Survey, problems: list[Problem], warnings: list[str]) -> dict[str, object]:
+    site = survey.site
+    return {
+        "ok": not problems,
+        "width": site.floor.blocked.shape[1],
+        "height": site.floor.blocked.shape[0],
+        "cell": site.floor.cell_m,
+        "stations": {name: station.at for name, station in site.stations.items()},
+        "robots": {name: robot.at for name, robot in site.robots.items()},
+        "problems": [
+            {
+                problem.spot.noun: problem.spot.name,
+                "problem": problem.trouble,
+                "message": problem.cause,
+                "by_reduction": problem.by_reduction,
+                "working_cell": problem.working_cell_m,
+            }
+            for problem in problems
+        ],
+        "warnings": warnings,
+    }
+
+
+def _summary(survey: Survey) -> str:
+    site = survey.site
+    height, width = site.floor.blocked.shape
+    cells = f"{_count(height, 'row')} of {_count(width, 'cell')}"
+    cells += f", {site.floor.cell_m:g} m each" if site.floor.cell_m else ""
+    return (
+        f"{site.name}: {cells}; {_count(len(site.stations), 'station')}, {_count(len(site.robots), 'robot')}"
+    )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def _picture(survey: Survey, problems: list[Problem]) -> bytes:
+    from services.cli import pictures
+
+    title = _summary(survey) + (". Amber floor is lost to the reduction." if survey.is_reduced else "")
+    picture = pictures.Picture(survey.drawn, title, survey.traffic)
+    troubled = {problem.spot for problem in problems}
+    off_map = {problem.spot for problem in problems if problem.trouble == "off_map"}
+    for cell in dict.fromkeys(spot.cell for spot in survey.spots if spot not in off_map):
+        here = [spot for spot in survey.spots if spot.cell == cell]
+        colour = pictures.ROUTE if here[-1].noun == "robot" else pictures.GOOD
+        picture.mark(
+            cell, ", ".join(spot.name for spot in here), pictures.BAD if troubled & {*here} else colour
+        )
+    return picture.png()
