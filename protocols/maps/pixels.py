@@ -17,10 +17,11 @@ from protocols.maps.source import MapSource
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+_WIDE_PGM = rb"\xff\xfeP\x002\x00|\xfe\xff\x00P\x002"  # ASCII PGM that Windows saved as UTF-16
 # Pillow's names. It is asked for no other format: some of its readers start other programs.
 _SIGNATURES = {
     "PNG": rb"\x89PNG",
-    "PPM": rb"(?:\xef\xbb\xbf)?P[1-6][\s#]",
+    "PPM": rb"(?:\xef\xbb\xbf)?P[1-6][\s#]|" + _WIDE_PGM,
     "JPEG": rb"\xff\xd8\xff",
     "GIF": rb"GIF8[79]a",
     "BMP": rb"BM.{4}\0\0\0\0",
@@ -42,6 +43,8 @@ def image_format(data: bytes) -> str | None:
 
 
 def read_pixels(source: MapSource) -> Pixels:
+    if re.match(_WIDE_PGM, source.data):
+        source = MapSource(source.path, source.text.encode())
     if header := _PGM.match(source.data):
         return Pixels(_pgm(source, header))
     if not (name := image_format(source.data)):

@@ -18,9 +18,7 @@ from protocols.text import filled_lines, fold, parse_number
 
 # Codes are bytes, which are the map's signed values once the empty and the bad ones are gone.
 _EMPTY, _BAD = 101, 102
-_WORDS = {"": _EMPTY, ".": FREE, "false": FREE, "s": FREE, "g": FREE} | dict.fromkeys(
-    ("#", "x", "@", "true"), OCCUPIED
-)
+_WORDS = {"": _EMPTY, ".": FREE, "false": FREE} | dict.fromkeys(("#", "x", "@", "true"), OCCUPIED)
 _NUMBERS: dict[float | None, int] = {0: FREE, 1: OCCUPIED, 100: OCCUPIED, -1: UNKNOWN % 256}
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[^\S\n]*\n', re.IGNORECASE)
 _LINE = re.compile(r"^.*\n|^.+", re.MULTILINE)
@@ -69,24 +67,26 @@ def read(source: MapSource) -> Map:
             raise BadInput(fault, source.path, line)
         if (column := row.find(_BAD, 1)) > 0:
             raise _not_a_cell(fields, column, source.path, line)
-        if row and row[0] == _BAD and mistake is None:
+        if row[0] == _BAD and mistake is None:
             mistake = _not_a_cell(fields, 0, source.path, line)
-        if row:
-            rows.append((line, row))
-            firsts.append(fields[0])
+        rows.append((line, row))
+        firsts.append(fields[0])
     if _counts_up(firsts, least_numbers) and width > 1:
         rows = [(line, row[1:]) for line, row in rows]
         warnings.append("the first column is read as row numbers, not as cells")
     elif mistake:
         raise mistake
-    if any(FREE in row for _, row in rows):
+    if marks_free := any(FREE in row for _, row in rows):
         rows = _without_margins(rows, source.path)
     width = max((len(row) for _, row in rows), default=0)
     if fault := size_fault(len(rows), width):
         raise BadInput(fault, source.path)
     # Where only the walls are marked, the empty cells are the floor.
     cells = b"".join(row.replace(bytes([_EMPTY]), b"\0").ljust(width, b"\0") for _, row in rows)
-    return Map(np.frombuffer(cells, np.int8).reshape(len(rows), width), warnings=tuple(warnings))
+    grid = np.frombuffer(cells, np.int8).reshape(len(rows), width)
+    if not marks_free and not all(edge.any() for edge in (grid[0], grid[-1], grid[:, 0], grid[:, -1])):
+        warnings.append(f"empty rows or columns at the edge are read as floor: {len(rows)} rows of {width}")
+    return Map(grid, warnings=tuple(warnings))
 
 
 def write(chart: Map) -> bytes:
@@ -105,9 +105,10 @@ def _records(source: MapSource) -> Iterator[tuple[int, list[str]]]:
     declared = _DECLARED.match(source.text)
     delimiter = declared[1] if declared else _delimiter(source.head) or ","
     for line, found in enumerate(_LINE.finditer(source.text), 1):
-        if declared and found.start() < declared.end():
+        text = found[0]
+        if (declared and found.start() < declared.end()) or not text.strip(" \xa0\n") or text[:3] == "```":
             continue
-        if (text := found[0]).count(delimiter) > MAX_SIDE:
+        if text.count(delimiter) > MAX_SIDE:
             raise BadInput(TOO_LARGE, source.path, line)
         try:
             yield line, next(csv.reader([text], delimiter=delimiter))

@@ -87,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
         return 1
 
     cost = route_answer.cost_text(route, chart, _unit(args))
-    _plot(args.plot, chart, start, goal, route, f"{cell_text(start)} to {cell_text(goal)}: {cost}")
+    _plot(args.plot, chart, start, goal, route, f"{cell_text(start)} to {cell_text(goal)}, cost {cost}")
     warn(chart.warnings)
     if args.json:
         route_answer.print_json(route, chart)

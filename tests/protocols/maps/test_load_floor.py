@@ -6,7 +6,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 from protocols.errors import BadInput
 from protocols.floor import MAX_SIDE
-from protocols.maps import load_floor
+from protocols.maps import load_floor, load_map
 from tests.support.tools import public_data
 
 HEADER = "type octile\nheight 2\nwidth 3\nmap\n"
@@ -49,7 +49,8 @@ def load(tmp_path_factory):
         " .#\n#. ",
         "```text\n..#\n#..\n```",
         "0  0  1\n1  0  0",
-        ",,x\nX,,",
+        ",,x\n  \nX,,",
+        "```csv\n0,0,1\n1,0,0\n```",
         '"0";"0";"1";\r\n"1";"0";"0";\r\n;;;',
         "sep=|\n0|0|1\n1|0|0",
         "0,0;0,0;1,0\n1,0;0,0;0,0",
@@ -90,6 +91,13 @@ def test_a_drawing_with_spaces_keeps_its_walls_closed(load):
         assert load(text) == room
     assert load("###\n\n# #") == [[1, 1, 1], [0, 0, 0], [1, 0, 1]]
     assert load("   \n # \n   ") == [[0, 0, 0], [0, 1, 0], [0, 0, 0]]
+
+
+def test_a_sheet_that_marks_only_walls_warns_of_empty_edges(tmp_path):
+    (path := tmp_path / "floor").write_text("x,,\n,x,\n")
+    assert load_map(path).warnings == (
+        f"{path}: empty rows or columns at the edge are read as floor: 2 rows of 3",
+    )
 
 
 def test_rows_that_begin_like_a_size_are_rows(load):

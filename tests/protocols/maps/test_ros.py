@@ -40,6 +40,7 @@ PICTURES = {
     "binary": pgm(GREY),
     "windows": b"P5\r\n3 2\r\n255\r\n" + GREY.tobytes(),
     "ascii": b"P2 # made by hand\n3 2\n255\n254 0 205 # the top\n0 254\n254\n",
+    "ascii from PowerShell": "P2\r\n3 2\r\n255\r\n254 0 205\r\n0 254 254\r\n".encode("utf-16"),
     "ascii of 100": b"P2 3 2 100 100 0 70 0 99 100",
     "16-bit": b"P5 3 2 65535\n" + (DEEP & 0xFF00).astype(">u2").tobytes().replace(b"\xcd\0", b"\xcd\x80"),
     "16-bit png": saved(Image.fromarray(DEEP)),
