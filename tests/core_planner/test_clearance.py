@@ -66,6 +66,7 @@ def test_waypoints_are_few():
     assert Grid(blocked).route((3, 4), (50, 90), 4).waypoints().tolist() == [[3, 4], [50, 90]]
     blocked[:40, 50] = True
     assert len(Grid(blocked).route((0, 0), (0, 99), 8, clearance=2).waypoints()) <= 6
+    assert len(Grid(blocked).route((0, 0), (0, 99), 8, clearance=2, wall_cost=2).waypoints()) <= 6
 
 
 def test_a_wall_cost_draws_a_route_to_the_middle_of_a_corridor():

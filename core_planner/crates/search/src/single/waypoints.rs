@@ -2,14 +2,19 @@
 
 use crate::floor::{Cell, Grid};
 
-/// No shortcut passes a higher toll than the stretch that it replaces.
+/// No shortcut passes a higher toll than there is beside the stretch that it replaces.
 pub(crate) fn prune(grid: &Grid, tolls: Option<&[u16]>, cells: &[Cell]) -> Vec<Cell> {
     let toll = |at: usize| tolls.map_or(0, |tolls| tolls[at]);
     let mut kept: Vec<Cell> = cells.first().into_iter().copied().collect();
     let mut rest = cells;
     while rest.len() > 1 {
         let in_sight = |end: usize| {
-            let highest = rest[..=end].iter().filter_map(|&cell| grid.index(cell)).map(toll).max();
+            let highest = rest[..=end]
+                .iter()
+                .filter_map(|&cell| grid.index(cell))
+                .flat_map(|at| grid.ring(at))
+                .map(toll)
+                .max();
             let passable =
                 |cell| grid.index(cell).is_some_and(|at| grid.is_free(at) && Some(toll(at)) <= highest);
             swept(rest[0], rest[end]).all(passable)
