@@ -122,9 +122,8 @@ class Coordinator:
             return
         if result.cells is None:
             self._no_route[name] = question
-        elif current.facing == question.facing and routing.is_valid(result.cells, current, self._reach):
-            job = self._board.update(member.record.job, JobState.RUNNING)
-            member.give(result.cells, self._next_rank(), job.stops[job.stops_done].action)
+        elif current.facing == question.facing:
+            self._set_off(member, member.record.job, result.cells, current)
 
     def route_failed(self, name: str, cause: str) -> None:
         self._asking.discard(name)
@@ -144,8 +143,11 @@ class Coordinator:
             traffic.keep_out(members, self._reach)
             traffic.release(members, self._reach)
             dispatch.assign(self._board, members, self._reach)
+            rank = self._rank
             for member in members:
                 self._pursue_job(member, decisions)
+            if self._rank != rank:
+                traffic.release(members, self._reach)
         for member in members:
             if (order := member.unconfirmed) and now >= member.resend_at:
                 decisions.orders[member.name], member.resend_at = order, now + _RESEND_S
@@ -195,6 +197,11 @@ class Coordinator:
                 self._board.end(id, JobState.DONE, None, now)
                 member.record.job = None
 
+    def _set_off(self, member: Member, id: str, cells: tuple[Cell, ...], question: RouteRequest) -> None:
+        if routing.is_valid(cells, question, self._reach):
+            job = self._board.update(id, JobState.RUNNING)
+            member.give(cells, self._next_rank(), job.stops[job.stops_done].action)
+
     def _problem(self, member: Member) -> str | None:
         """What the operator must mend before this robot can go on."""
         name, record = member.name, member.record
@@ -231,6 +238,8 @@ class Coordinator:
             self._board.update(
                 id, JobState.BLOCKED, reason, self._reach.walled_off(question.start, question.goal)
             )
+        elif member.interrupted and (cells := self._reach.detour(question)):
+            self._set_off(member, id, cells, question)
         elif member.name not in self._asking:
             self._asking.add(member.name)
             decisions.questions[member.name] = question

@@ -36,6 +36,8 @@ class Member:
     silent_at: float = math.inf
     confirmed: tuple[int, int] = (0, 0)
     resend_at: float = -math.inf
+    interrupted: bool = False
+    """Its last order was stopped on the way."""
 
     @property
     def online(self) -> bool:
@@ -127,5 +129,5 @@ class Member:
             state.order == order.number and state.progress in (Progress.UNDER_WAY, Progress.LOST)
         ):
             return False
-        record.order = None
+        record.order, self.interrupted = None, state.progress is Progress.STOPPED
         return record.arrives and state.order == order.number and state.progress is Progress.FINISHED

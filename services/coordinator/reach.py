@@ -7,8 +7,10 @@ import numpy as np
 from core_planner import Grid
 from protocols.floor import Floor
 from protocols.geometry import Cell, Facing, ahead, cell_text
+from protocols.messages.planning import RouteRequest
 
 _CELLS_NAMED = 3
+_QUICK_CELLS = 100_000
 
 
 class Reach:
@@ -50,6 +52,17 @@ class Reach:
         """A way between two connected cells, as if there were no robots."""
         first = next(cell for cell in self._exits(start) if self._open.connected(cell, goal))
         return _cells(self._open, first, goal)
+
+    def detour(self, question: RouteRequest) -> tuple[Cell, ...] | None:
+        """A route round closed cells, if one is quick to find and meets no robot.
+
+        A robot stopped by an obstacle is standing there, and asking a planner takes longer than this search.
+        """
+        if self._floor.blocked.size > _QUICK_CELLS or not self._open.connected(question.start, question.goal):
+            return None
+        route = self._open.route(question.start, question.goal, "turns", question.facing)
+        cells = tuple(map(tuple, route.cells.tolist()))
+        return cells if set(question.avoid).isdisjoint(cells) else None
 
     def why_not(self, start: Cell, goal: Cell) -> str:
         """For two cells that are not connected."""

@@ -26,7 +26,6 @@ from services.runtime.settings import Settings
 log = logging.getLogger(__name__)
 
 _AFTER_FAILURE_S = 1.0
-_ROUTE_S = 0.02
 
 
 class Shell:
@@ -38,7 +37,6 @@ class Shell:
         self._questions: asyncio.Queue[tuple[Coordinator, str, RouteRequest]] = asyncio.Queue()  # one a robot
         self._alarm = Alarm(self._try_step)
         self._storage_problem: str | None = None
-        self._unsaved_closures: Closures | None = None
         bus.subscribe(
             topics.HEARTBEAT, lambda beat, who: roster.heard(who["role"], who["client"], beat, now())
         )
@@ -108,29 +106,23 @@ class Shell:
 
     def _try_step(self) -> None:
         with contextlib.suppress(Refused):
-            self._step(may_wait=True)
+            self._step()
 
-    def _step(self, requests: Mapping[str, str] | None = None, may_wait: bool = False) -> None:
+    def _step(self, requests: Mapping[str, str] | None = None) -> None:
         decisions = self._core.step(now())
-        closures, self._unsaved_closures = decisions.closures or self._unsaved_closures, None
         for robot, question in decisions.questions.items():
             self._questions.put_nowait((self._core, robot, question))
-        if may_wait and decisions.questions and not (decisions.jobs or decisions.orders):
-            # A robot is waiting for its route, so the disk is waited for once, when that has come.
-            self._unsaved_closures = closures
-            self._alarm.set(now() + _ROUTE_S)
-            return
         records = {name: member.record for name, member in self._core.members.items()}
         try:
             # What robots report, they will report again. What we order must outlast a power cut.
             sync = bool(decisions.orders)
-            self._store.save(decisions.jobs, records, closures, requests or {}, sync)
+            self._store.save(decisions.jobs, records, decisions.closures, requests or {}, sync)
         except sqlite3.OperationalError as error:
             raise self._forget_unsaved(f"the coordinator cannot store anything: {error}") from None
         for robot, order in decisions.orders.items():
             self._bus.publish(topics.ORDER, order, robot=robot)
-        if closures:
-            self._bus.publish(topics.CLOSURES, closures)
+        if decisions.closures:
+            self._bus.publish(topics.CLOSURES, decisions.closures)
         for job in decisions.jobs:
             self._storage_problem = None
             self._bus.publish(topics.JOB, job)

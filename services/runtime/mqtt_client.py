@@ -141,4 +141,4 @@ class Session(aiomqtt.Client):
             if client.socket() is sock and client.want_write():
                 self._loop.add_writer(descriptor, write)
 
-        self._loop.call_soon_threadsafe(write)
+        (self._loop.call_soon_threadsafe if self._dialling else self._loop.call_soon)(write)
