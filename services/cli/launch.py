@@ -18,6 +18,7 @@ from protocols.topic import Role
 from services.cli import options
 from services.cli.client import Operator
 from services.cli.health import absent, serve_health
+from services.cli.map_options import warn
 from services.cli.output import job_line, print_json
 from services.cli.serve import SERVICES
 from services.cli.supervisor import Supervisor
@@ -40,6 +41,7 @@ def launch(args: argparse.Namespace) -> None:
     site = settings.load_site(link_secrets=True)
     for name in site.robots:
         driver_for(site, name)
+    warn(site.warnings)
     counts = {
         "planner": args.planners,
         "broker": int(not environment.get("TRUNDLE_BROKER")),
@@ -61,8 +63,9 @@ def launch(args: argparse.Namespace) -> None:
             addresses["websocket"] = str(MqttLink(host, ws_port, scheme="ws"))
         settings = Settings.read(environment)
         addresses = {"broker": str(settings.broker), **addresses, "state": str(settings.state.path)}
+        supervisor = Supervisor(services, environment)
         logging.getLogger("services").setLevel(logging.ERROR)
-        run_until_stopped(_up(site, settings, Supervisor(services, environment), http, addresses, args.json))
+        run_until_stopped(_up(site, settings, supervisor, http, addresses, args.json))
 
 
 def _listen(host: str, port: int, flag: str) -> socket.socket:

@@ -68,7 +68,7 @@ class System:
         found = []
         for child in psutil.Process(self.process.pid).children():
             with suppress(psutil.NoSuchProcess):
-                words = child.cmdline()
+                words = " ".join(child.cmdline()).split()
                 if "serve" in words and name in (None, words[words.index("serve") + 1]):
                     found.append(child)
         return found
