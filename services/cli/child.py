@@ -72,8 +72,9 @@ def _become(words: list[str], environment: Mapping[str, str], lifeline: int, log
         # The parent's lock, ports and other lifelines must end with the parent.
         os.closerange(3, os.sysconf("SC_OPEN_MAX"))
         sys.stdout = sys.stderr = os.fdopen(2, "w", buffering=1, errors="backslashreplace")
-        os.environ.update(environment)
+        # First, as it finds the command line by way of the environment.
         setproctitle(" ".join(["trundle", *words]))
+        os.environ.update(environment)
         status = main(words) if os.read(0, 1) else 0
     except Exception:
         traceback.print_exc()

@@ -10,6 +10,7 @@ import time
 import numpy as np
 import psutil
 
+from services.cli.serve import SERVICES
 from tests.benchmarks import replanning
 from tests.support.mosquitto import mosquitto
 from tests.support.system import running, write_site
@@ -70,6 +71,7 @@ def idles_cheaply():
         running(folder, write_site(folder, map={"rows": ["." * 20] * 10}, robots=robots), speed=1) as system,
     ):
         ours = [psutil.Process(system.process.pid), *system.services()]
+        assert len(ours) == 1 + len(SERVICES), "a service was not found"
         processes = [*ours, psutil.Process(peer.pid)]
         time.sleep(1)
         before, began_at = [_cpu_s(process) for process in processes], time.perf_counter()
