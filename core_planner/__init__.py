@@ -1,7 +1,26 @@
 """Exact route planning on grids, in Rust. Arrays go in and out as NumPy."""
 
+from core_planner.check import InvalidPlan, check_actions, check_plan
 from core_planner.errors import NoRoute
 from core_planner.grid import Grid
+from core_planner.once import NoPlan, Plan, solve
+from core_planner.passing import Visit, passing_order
+from core_planner.problem import BadRobot, Robot, Rules
 from core_planner.route import Route
 
-__all__ = ["Grid", "NoRoute", "Route"]
+__all__ = [
+    "BadRobot",
+    "Grid",
+    "InvalidPlan",
+    "NoPlan",
+    "NoRoute",
+    "Plan",
+    "Robot",
+    "Route",
+    "Rules",
+    "Visit",
+    "check_actions",
+    "check_plan",
+    "passing_order",
+    "solve",
+]

@@ -5,8 +5,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core_planner.errors import Cause
+from core_planner.once import NoPlanCause
+from core_planner.problem import BudgetCode, RobotCode, RulesCode
 
-__all__ = ["MAX_CELLS", "MAX_TURN_COST", "Router"]
+__all__ = ["MAX_CELLS", "MAX_TURN_COST", "RobotRefused", "Router", "solve"]
 
 _Cell: TypeAlias = tuple[int, int]
 _Moves: TypeAlias = tuple[int, int, int, int]
@@ -27,3 +29,9 @@ class Router:
     def route(self, start: _Cell, goal: _Cell, moves: _Moves) -> _Found: ...
     def routes(self, queries: Sequence[tuple[_Cell, _Cell, _Moves]], threads: int) -> list[_Found]: ...
     def waypoints(self, cells: NDArray[np.int32]) -> NDArray[np.int32]: ...
+
+class RobotRefused(ValueError): ...
+
+def solve(
+    router: Router, robots: Sequence[RobotCode], rules: RulesCode, budget: BudgetCode, seed: int
+) -> tuple[NDArray[np.int32], int, int, bool, float, int] | tuple[NoPlanCause, list[int]]: ...

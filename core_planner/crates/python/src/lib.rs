@@ -2,12 +2,18 @@
 
 mod arrays;
 mod batch;
+mod once;
+mod problem;
 mod router;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use super::once::solve;
+    #[pymodule_export]
+    use super::problem::RobotRefused;
     #[pymodule_export]
     use super::router::Router;
     #[pymodule_export]

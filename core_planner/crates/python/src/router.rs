@@ -22,7 +22,7 @@ pub struct Router {
 }
 
 impl Router {
-    fn read<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&single::Router) -> T + Send) -> T {
+    pub fn read<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&single::Router) -> T + Send) -> T {
         py.detach(|| work(&self.router.read().unwrap_or_else(PoisonError::into_inner)))
     }
 

@@ -1,0 +1,11 @@
+//! Plans for many robots that share a floor.
+
+mod budget;
+mod graph;
+pub mod once;
+mod random;
+mod robot;
+
+pub use budget::Budget;
+pub use graph::{Graph, Rules};
+pub use robot::{BadRobot, Fault, Robot};

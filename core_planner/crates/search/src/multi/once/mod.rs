@@ -1,0 +1,84 @@
+//! One goal each: a first plan at once, then better ones until the budget ends.
+
+mod complete;
+mod distances;
+mod passing;
+mod step;
+mod task;
+
+use std::time::Duration;
+
+pub use task::MAX_DISTANCES;
+use task::{Task, cost};
+
+use super::budget::{Budget, Meter};
+use super::graph::{Graph, Vertex};
+use super::random::Random;
+use super::robot::{BadRobot, Placed, Robot, place};
+use crate::floor::Cell;
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// Each robot's cell at each step, up to its last move.
+    pub paths: Vec<Vec<Cell>>,
+    /// The sum of the times of the robots' last moves.
+    pub cost: u64,
+    /// The cost if no robot that can move were in another's way.
+    pub lower_bound: u64,
+    /// Whether it is proved that no plan costs less.
+    pub optimal: bool,
+    pub first_plan_after: Duration,
+    pub first_cost: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoPlan {
+    BadRobot(BadRobot),
+    SameGoal(usize, usize),
+    /// Walls, rules or fixed robots keep this robot from its goal.
+    CutOff(usize),
+    /// Every arrangement that the robots can reach has been tried.
+    Impossible,
+    OutOfTime,
+    /// The distance tables would pass `MAX_DISTANCES`.
+    TooLarge,
+}
+
+/// The best plan found within `budget`. It ends early on a proof, or when `interrupted` says so.
+pub fn solve(
+    graph: &Graph,
+    robots: &[Robot],
+    budget: Budget,
+    seed: u64,
+    interrupted: fn() -> bool,
+) -> Result<Plan, NoPlan> {
+    let (meter, random) = (&mut Meter::interruptible(budget, interrupted), &mut Random::new(seed));
+    let robots = place(graph, robots).map_err(NoPlan::BadRobot)?;
+    let task = Task::new(graph, &robots, meter)?;
+    let paths = first(&task, meter, random)?;
+    let (first_plan_after, first_cost) = (meter.elapsed(), cost(&paths));
+    let optimal = first_cost == task.lower_bound();
+    Ok(Plan {
+        paths: paths.iter().map(|path| path.iter().map(|&vertex| graph.cell(vertex)).collect()).collect(),
+        cost: cost(&paths),
+        lower_bound: task.lower_bound(),
+        optimal,
+        first_plan_after,
+        first_cost,
+    })
+}
+
+/// Any plan, if there is one and the meter lasts. A path runs from a robot's start to its last move, so
+/// paths differ in length, and one that ends in promised waits is shorter than its promise.
+pub(crate) fn first_plan(
+    graph: &Graph,
+    robots: &[Placed],
+    meter: &mut Meter,
+    random: &mut Random,
+) -> Option<Vec<Vec<Vertex>>> {
+    first(&Task::new(graph, robots, meter).ok()?, meter, random).ok()
+}
+
+fn first(task: &Task, meter: &mut Meter, random: &mut Random) -> Result<Vec<Vec<Vertex>>, NoPlan> {
+    complete::search(task, &complete::farthest_first(task), meter, random)
+}
