@@ -50,7 +50,7 @@ class Shell:
         bus.serve(topics.PLACE_ROBOT, self._place_robot)
 
     async def run(self) -> None:
-        self._try_step()
+        self._bus.connection.watchers.append(lambda up: self._try_step() if up else None)
         await self._bus.run(self._alarm.run(), self._ask_planners())
 
     def _add_job(self, request: AddJob) -> Job:
