@@ -99,7 +99,7 @@ def check_actions(
     turns[:, 0] = [arguments.facing_number(robot.facing) for robot in robots]
     moves = _AHEAD[turns.cumsum(axis=1, dtype=np.int32) % 4] * forward[:, :, None]
     moves[:, 0] = _cell_array([robot.start for robot in robots])
-    cells = moves.cumsum(axis=1, dtype=np.int32)
+    cells: _Paths = moves.cumsum(axis=1, dtype=np.int32)
     _refuse("bad_action", ~(forward | left | right | wait), cells)
 
     promised, broken = np.zeros_like(forward), np.zeros_like(forward)
