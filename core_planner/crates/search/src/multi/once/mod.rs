@@ -1,21 +1,35 @@
 //! One goal each: a first plan at once, then better ones until the budget ends.
 
+mod afresh;
 mod complete;
+mod crowd;
 mod distances;
+mod groups;
+mod improve;
+mod intervals;
+mod lone;
 mod passing;
+mod proof;
+mod sides;
 mod step;
 mod task;
+mod timetable;
 
 use std::time::Duration;
 
 pub use task::MAX_DISTANCES;
-use task::{Task, cost};
+use task::{Path, Task, cost};
 
 use super::budget::{Budget, Meter};
 use super::graph::{Graph, Vertex};
 use super::random::Random;
 use super::robot::{BadRobot, Placed, Robot, place};
 use crate::floor::Cell;
+
+/// Before the proof is tried, the improver has this many rounds a robot to bring the cost down.
+const EARLY_ROUNDS: u64 = 100;
+/// A proof is hopeless if the cost is further than this above the lower bound.
+const PROVABLE_GAP: u64 = 100;
 
 #[derive(Clone, Debug)]
 pub struct Plan {
@@ -57,7 +71,7 @@ pub fn solve(
     let task = Task::new(graph, &robots, meter)?;
     let paths = first(&task, meter, random)?;
     let (first_plan_after, first_cost) = (meter.elapsed(), cost(&paths));
-    let optimal = first_cost == task.lower_bound();
+    let (paths, optimal) = refine(&task, paths, meter, random);
     Ok(Plan {
         paths: paths.iter().map(|path| path.iter().map(|&vertex| graph.cell(vertex)).collect()).collect(),
         cost: cost(&paths),
@@ -80,5 +94,23 @@ pub(crate) fn first_plan(
 }
 
 fn first(task: &Task, meter: &mut Meter, random: &mut Random) -> Result<Vec<Vec<Vertex>>, NoPlan> {
-    complete::search(task, &complete::farthest_first(task), meter, random)
+    let made_way = meter.within(0.5, |meter| crowd::make_way(task, meter));
+    made_way.map_or_else(|| complete::search(task, &complete::farthest_first(task), meter, random), Ok)
+}
+
+/// The best plan that the rest of the budget finds, and whether it is proved optimal.
+fn refine(task: &Task, mut paths: Vec<Path>, meter: &mut Meter, random: &mut Random) -> (Vec<Path>, bool) {
+    let mut floor = task.lower_bound();
+    if cost(&paths) > floor {
+        paths = meter.within(0.3, |meter| afresh::plan(task, cost(&paths), meter, random)).unwrap_or(paths);
+    }
+    let rounds = EARLY_ROUNDS * paths.len() as u64;
+    paths = meter.within(0.1, |meter| improve::improve(task, paths, floor, rounds, meter, random));
+    if (1..=PROVABLE_GAP).contains(&(cost(&paths) - floor)) {
+        let proof = meter.within(0.4, |meter| proof::prove(task, cost(&paths), meter));
+        (floor, paths) = (proof.floor, proof.paths.unwrap_or(paths));
+    }
+    paths = improve::improve(task, paths, floor, u64::MAX, meter, random);
+    let optimal = cost(&paths) == floor;
+    (paths, optimal)
 }

@@ -88,6 +88,11 @@ impl<'a> Task<'a> {
         &self.tables[self.guiding[robot]]
     }
 
+    /// When the robot's promise ends.
+    pub fn free_from(&self, robot: usize) -> u32 {
+        self.robots[robot].path.len() as u32 - 1
+    }
+
     pub fn lower_bound(&self) -> u64 {
         self.least_costs.iter().map(|&cost| u64::from(cost)).sum()
     }
