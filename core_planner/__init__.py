@@ -1,7 +1,8 @@
-"""Exact route planning on grids, in Rust. Arrays go in and out as NumPy."""
+"""Planning on grids, for one robot or for many, in Rust. Arrays go in and out as NumPy."""
 
 from core_planner.check import InvalidPlan, check_actions, check_plan
 from core_planner.errors import NoRoute
+from core_planner.fleet import Fleet, Rollout, Step
 from core_planner.grid import Grid
 from core_planner.once import NoPlan, Plan, solve
 from core_planner.passing import Visit, passing_order
@@ -10,14 +11,17 @@ from core_planner.route import Route
 
 __all__ = [
     "BadRobot",
+    "Fleet",
     "Grid",
     "InvalidPlan",
     "NoPlan",
     "NoRoute",
     "Plan",
     "Robot",
+    "Rollout",
     "Route",
     "Rules",
+    "Step",
     "Visit",
     "check_actions",
     "check_plan",

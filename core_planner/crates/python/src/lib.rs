@@ -2,6 +2,7 @@
 
 mod arrays;
 mod batch;
+mod fleet;
 mod once;
 mod problem;
 mod router;
@@ -10,6 +11,8 @@ use pyo3::prelude::*;
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use super::fleet::Fleet;
     #[pymodule_export]
     use super::once::solve;
     #[pymodule_export]

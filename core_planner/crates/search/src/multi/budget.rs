@@ -62,6 +62,11 @@ impl Meter {
         self.used() >= 1.0
     }
 
+    /// Whether less than this share of the time has gone. Work is left out.
+    pub fn has_time_within(&self, share: f32) -> bool {
+        self.budget.time.is_none_or(|time| self.elapsed() < time.mul_f32(share))
+    }
+
     /// Runs `search` on a share of what is left.
     pub fn within<T>(&mut self, share: f32, search: impl FnOnce(&mut Meter) -> T) -> T {
         let mut part = Meter::new(Budget {

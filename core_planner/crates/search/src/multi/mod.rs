@@ -1,6 +1,7 @@
 //! Plans for many robots that share a floor.
 
 mod budget;
+pub mod endless;
 mod graph;
 pub mod once;
 mod random;

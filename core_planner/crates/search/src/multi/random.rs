@@ -28,6 +28,14 @@ impl Random {
         ((self.bits() >> 40) + 1) as f32 / (1 << 24) as f32
     }
 
+    /// With a mean of 1. A polynomial stands in for the logarithm, which differs from platform to platform.
+    #[inline]
+    pub fn exponential(&mut self) -> f32 {
+        let bits = self.share().to_bits();
+        let (halvings, rest) = (127 - (bits >> 23), (bits & 0x7F_FFFF) as f32 / (1 << 23) as f32);
+        (halvings as f32 - rest * (1.3466 - 0.3466 * rest)) * std::f32::consts::LN_2
+    }
+
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {
             items.swap(last, self.below(last + 1));
