@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from core_planner.arguments import CellLike
+from core_planner.arguments import Cell, CellLike
 
 PathsLike = NDArray[np.integer[Any]] | Sequence[Sequence[CellLike] | NDArray[np.integer[Any]]]
 
@@ -29,10 +29,11 @@ def moved(paths: NDArray[np.int32]) -> NDArray[np.bool_]:
     return changed
 
 
-def trimmed(paths: NDArray[np.int32]) -> list[list[list[int]]]:
-    """Each path as lists, up to the robot's last move."""
+def trimmed(paths: NDArray[np.int32]) -> tuple[tuple[Cell, ...], ...]:
+    """Each path as plain cells, up to the robot's last move."""
     last_moves = (moved(paths) * np.arange(paths.shape[1], dtype=np.int32)).max(axis=1)
-    return [path[: last + 1].tolist() for path, last in zip(paths, last_moves, strict=True)]
+    cut = (path[: last + 1].T.tolist() for path, last in zip(paths, last_moves, strict=True))
+    return tuple(tuple(zip(rows, columns, strict=True)) for rows, columns in cut)
 
 
 def _cells(robot: int, path: object) -> NDArray[np.integer[Any]]:

@@ -20,6 +20,8 @@ COMMANDS = {
     "cell": "close a cell, or open it again",
     "robot": "say where a robot is, or show its credentials",
     "route": "plan a route on a map, without a running system",
+    "mapf": "plan for many robots with one goal each, from a Moving AI scenario",
+    "league": "run a League of Robot Runners problem: endless goals, with turns",
     "map": "describe a map file, or convert it",
     "site": "check a site file",
 }
