@@ -4,7 +4,14 @@ from typing import Any
 
 from protocols.messages.base import Reply
 from protocols.messages.jobs import AddJob, Job, JobPage, ListJobs, NamedJob
-from protocols.messages.planning import RouteRequest, RouteResult
+from protocols.messages.planning import (
+    RollRequest,
+    RollResult,
+    RouteRequest,
+    RouteResult,
+    SolveRequest,
+    SolveResult,
+)
 from protocols.messages.robots import Closures, Order, RobotState, WireLog
 from protocols.messages.system import GetStatus, Heartbeat, PlaceRobot, RollCall, SetCell, Status
 from protocols.topic import Answer, Asked, Call, Role, Topic
@@ -62,6 +69,10 @@ GET_STATUS = _call("coordinator/status", GetStatus, Reply[Status], _CLIENTS, "Re
 SET_CELL = _call("coordinator/set-cell", SetCell, Reply[Closures], _OPERATOR, "Close or open a cell")
 PLACE_ROBOT = _call("coordinator/place-robot", PlaceRobot, Reply[Order], _OPERATOR, "Say where a robot is")
 ROUTE = _call("planner/{worker}/route", RouteRequest, Reply[RouteResult], _COORDINATOR, "Plan a route")
+SOLVE = _call("planner/{worker}/solve", SolveRequest, Reply[SolveResult], _COORDINATOR + _OPERATOR,
+              "Plan for many robots, all the way to their goals")
+ROLL = _call("planner/{worker}/roll", RollRequest, Reply[RollResult], _COORDINATOR + _OPERATOR,
+             "Plan many robots' next steps, with turns")
 # fmt: on
 
 TOPICS: tuple[Topic[Any], ...] = tuple(

@@ -1,13 +1,23 @@
-"""What the coordinator asks of a planner worker."""
+"""What is asked of a planner worker."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
 
 from protocols.geometry import Facing
-from protocols.messages.base import Name, Part, Request, WireCell
+from protocols.messages.base import Count, Name, Part, Request, WireCell
+
+MAX_ROBOTS, MAX_STEPS, MAX_RULED_CELLS = 5000, 10_000, 100_000
+MAX_SECONDS, MAX_WORK = 60, 2_000_000_000
 
 
-class RouteRequest(Request):
+class FloorRequest(Request):
     floor: Name
     """The floor's digest. A worker that lacks it refuses, and is asked again with `packed_floor`."""
     packed_floor: str | None = None
+
+
+class RouteRequest(FloorRequest):
     start: WireCell
     facing: Facing
     goal: WireCell
@@ -17,3 +27,89 @@ class RouteRequest(Request):
 class RouteResult(Part):
     cells: tuple[WireCell, ...] | None
     """Both ends included; None if there is no route."""
+
+
+class PlannedRobot(Part):
+    start: WireCell
+    goal: WireCell | None = None
+    """Without one, it moves only to make way."""
+    facing: Facing = Facing.NORTH
+    fixed: bool = False
+    """It cannot move, beyond what it has promised."""
+    promised: tuple[WireCell, ...] = Field((), max_length=MAX_STEPS)
+    """Its cell after each of the first steps. Promises hold whatever the rules say."""
+
+
+class OneWay(Part):
+    """No move into or out of the cell may go against the heading."""
+
+    cell: WireCell
+    heading: Facing
+
+
+class TrafficRules(Part):
+    closed: tuple[WireCell, ...] = Field((), max_length=MAX_RULED_CELLS)
+    """A robot may stay on one or leave it, but none may enter."""
+    one_way: tuple[OneWay, ...] = Field((), max_length=MAX_RULED_CELLS)
+    rings: bool = True
+    """Whether a ring of robots may all move at once. Real robots, which wait for each other, cannot."""
+
+
+class Budget(Part):
+    """The search ends when either runs out. With `work` alone, every worker gives the same answer."""
+
+    seconds: float | None = Field(None, ge=0, le=MAX_SECONDS)
+    work: int | None = Field(None, ge=0, le=MAX_WORK)
+
+    @model_validator(mode="after")
+    def _has_an_end(self) -> Self:
+        if self.seconds is None and self.work is None:
+            raise ValueError("a budget needs seconds, work or both")
+        return self
+
+
+class TrafficRequest(FloorRequest):
+    robots: tuple[PlannedRobot, ...] = Field(min_length=1, max_length=MAX_ROBOTS)
+    """Results name a robot by its place here, from 0."""
+    rules: TrafficRules = Field(default_factory=TrafficRules)
+    seed: Count = 0
+    budget: Budget
+
+
+class SolveRequest(TrafficRequest):
+    """Every robot ends on its goal. Turns take no time."""
+
+
+class RollRequest(TrafficRequest):
+    """The next steps, a turn being one. The budget is each step's; a robot that arrives has no goal left."""
+
+    steps: int = Field(ge=1, le=MAX_STEPS)
+
+
+class NoPlanReason(Part):
+    cause: Name
+    """That of `core_planner.NoPlan` or `core_planner.BadRobot`."""
+    robots: tuple[Count, ...] = ()
+    text: str
+
+
+class TrafficResult(Part):
+    paths: tuple[tuple[WireCell, ...], ...] = ()
+    """Each robot's cell at each step, from its start to its last move. They have passed the validator."""
+    no_plan: NoPlanReason | None = None
+    """If this is given, the other fields say nothing."""
+
+
+class SolveResult(TrafficResult):
+    cost: Count = 0
+    lower_bound: Count = 0
+    optimal: bool = False
+
+
+class RollResult(TrafficResult):
+    actions: tuple[str, ...] = ()
+    """`F`, `L`, `R` or `W` for each robot and step. They end early once no robot has anything left to do."""
+    arrivals: tuple[Count | None, ...] = ()
+    """The step at which each robot reached its goal."""
+    cut_off: tuple[Count, ...] = ()
+    """The robots that walls, rules or fixed robots keep from their goals."""
