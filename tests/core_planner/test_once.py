@@ -54,6 +54,20 @@ def test_a_robot_without_a_goal_moves_only_to_make_way_and_pays_until_its_last_m
     assert (last_moves(plan.paths).tolist(), plan.lower_bound) == ([4, 1, 0], 4)
 
 
+@pytest.mark.parametrize("heading", HEADINGS)
+def test_distances_heed_a_long_one_way_lane(heading):
+    across = HEADINGS[heading][0] == 0
+    blocked = np.zeros((21, 21), bool)
+    blocked[1:-1, 1:-1] = True
+    lane = {(0, place) if across else (place, 0): heading for place in range(1, 20)}
+    first, *_, last = lane
+    bounds = [
+        solved(Grid(blocked), [Robot(*ends)], Rules(one_way=lane)).lower_bound
+        for ends in ((first, last), (last, first))
+    ]
+    assert bounds == ([18, 62] if heading in ("east", "south") else [62, 18])
+
+
 def test_a_full_square_turns_only_as_a_ring():
     corners = [(0, 0), (0, 1), (1, 1), (1, 0)]
     robots = [*map(Robot, corners, corners[1:] + corners[:1])]
@@ -125,6 +139,12 @@ def test_more_work_gives_a_cheaper_plan_and_the_bound_is_the_sum_of_distances():
     hasty, patient = (solved(grid, robots, work=work) for work in (60_000, 3_000_000))
     assert patient.cost < hasty.cost
     assert patient.lower_bound == sum(grid.distances(robot.start)[robot.goal] for robot in robots)
+
+
+@pytest.mark.parametrize("rings", [True, False])
+def test_a_packed_floor(rings):
+    plan = solved(*busy_floor(250), Rules(rings=rings), work=5_000_000)
+    assert plan.cost < plan.first_cost
 
 
 def test_work_and_a_seed_repeat_a_run():

@@ -20,18 +20,32 @@ from tests.core_planner.once_problems import (
 WORK = 500_000
 
 
-def compare(blocked, robots, rules):
-    """Says how the search ended."""
-    grid, optimum = Grid(blocked), least_cost(blocked, robots, rules)
-    if optimum is None:
-        with pytest.raises(NoPlan) as refusal:
-            solve(grid, robots, rules, work=WORK)
-        assert refusal.value.cause in ("cut_off", "impossible")
-        return refusal.value.cause
-    plan = solve(grid, robots, rules, work=WORK)
-    check_plan(grid, robots, plan.paths, rules)
+def with_bystanders(blocked, robots):
+    """Walled off, they change no cost, but are too many for the search over all robots at once."""
+    wider = np.pad(blocked, ((0, 2), (0, 8)), constant_values=True)
+    wider[-1] = False
+    return wider, [*robots, *(Robot((len(wider) - 1, column)) for column in range(7))]
+
+
+def checked(blocked, robots, rules, optimum, work):
+    plan = solve(Grid(blocked), robots, rules, work=work)
+    check_plan(Grid(blocked), robots, plan.paths, rules)
     assert plan.lower_bound <= optimum <= plan.cost == last_moves(plan.paths).sum() <= plan.first_cost
     assert plan.cost == optimum or not plan.optimal
+    return plan
+
+
+def compare(blocked, robots, rules):
+    """Says how the search ended."""
+    optimum = least_cost(blocked, robots, rules)
+    if optimum is None:
+        with pytest.raises(NoPlan) as refusal:
+            solve(Grid(blocked), robots, rules, work=WORK)
+        assert refusal.value.cause in ("cut_off", "impossible")
+        return refusal.value.cause
+    alone = checked(blocked, robots, rules, optimum, 10 * WORK)
+    assert alone.optimal
+    plan = checked(*with_bystanders(blocked, robots), rules, optimum, WORK)
     return "unproved" if not plan.optimal else "proved" if optimum > plan.lower_bound else "unhindered"
 
 

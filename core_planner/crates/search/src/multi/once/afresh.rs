@@ -45,7 +45,7 @@ pub(super) fn plan(
             waiting.extend(group.iter().rev());
             failures += 1;
         }
-        if meter.is_spent() || failures > paths.len() || cost >= cost_to_beat {
+        if meter.is_spent() || failures > 10 + paths.len() / 4 || cost >= cost_to_beat {
             return None;
         }
     }

@@ -32,6 +32,7 @@ pub(super) struct Intervals {
 
 impl Intervals {
     /// A path that costs at most `max_cost`. The robot must not be in the timetable.
+    /// A long search also fails when the meter runs out.
     pub fn path(
         &mut self,
         task: &Task,
@@ -65,6 +66,9 @@ impl Intervals {
                 return Some(self.trace(number, &placed.path));
             }
             meter.spend(2);
+            if number % 4096 == 4095 && meter.is_spent() {
+                break;
+            }
             let (ways, turn) = (task.graph.next[node.cell as usize], random.bits() as usize);
             for way in 0..4 {
                 let to = ways[(way ^ turn) & 3];

@@ -7,6 +7,7 @@ mod distances;
 mod groups;
 mod improve;
 mod intervals;
+mod lanes;
 mod lone;
 mod passing;
 mod proof;
@@ -28,8 +29,6 @@ use crate::floor::Cell;
 
 /// Before the proof is tried, the improver has this many rounds a robot to bring the cost down.
 const EARLY_ROUNDS: u64 = 100;
-/// A proof is hopeless if the cost is further than this above the lower bound.
-const PROVABLE_GAP: u64 = 100;
 
 #[derive(Clone, Debug)]
 pub struct Plan {
@@ -68,10 +67,10 @@ pub fn solve(
 ) -> Result<Plan, NoPlan> {
     let (meter, random) = (&mut Meter::interruptible(budget, interrupted), &mut Random::new(seed));
     let robots = place(graph, robots).map_err(NoPlan::BadRobot)?;
-    let task = Task::new(graph, &robots, meter)?;
+    let mut task = Task::new(graph, &robots, meter)?;
     let paths = first(&task, meter, random)?;
     let (first_plan_after, first_cost) = (meter.elapsed(), cost(&paths));
-    let (paths, optimal) = refine(&task, paths, meter, random);
+    let (paths, optimal) = refine(&mut task, paths, meter, random);
     Ok(Plan {
         paths: paths.iter().map(|path| path.iter().map(|&vertex| graph.cell(vertex)).collect()).collect(),
         cost: cost(&paths),
@@ -99,14 +98,27 @@ fn first(task: &Task, meter: &mut Meter, random: &mut Random) -> Result<Vec<Vec<
 }
 
 /// The best plan that the rest of the budget finds, and whether it is proved optimal.
-fn refine(task: &Task, mut paths: Vec<Path>, meter: &mut Meter, random: &mut Random) -> (Vec<Path>, bool) {
+fn refine(
+    task: &mut Task,
+    mut paths: Vec<Path>,
+    meter: &mut Meter,
+    random: &mut Random,
+) -> (Vec<Path>, bool) {
     let mut floor = task.lower_bound();
-    if cost(&paths) > floor {
-        paths = meter.within(0.3, |meter| afresh::plan(task, cost(&paths), meter, random)).unwrap_or(paths);
+    if cost(&paths) > floor && !meter.is_spent() {
+        match meter.within(0.3, |meter| afresh::plan(task, cost(&paths), meter, random)) {
+            Some(better) => paths = better,
+            None if task.has_room_for_guidance() => {
+                // Few robots are quick to improve, so they get few passes.
+                let passes = paths.len() / 10;
+                paths = meter.within(0.25, |meter| lanes::plan(task, paths, passes, meter, random));
+            }
+            None => {}
+        }
     }
     let rounds = EARLY_ROUNDS * paths.len() as u64;
     paths = meter.within(0.1, |meter| improve::improve(task, paths, floor, rounds, meter, random));
-    if (1..=PROVABLE_GAP).contains(&(cost(&paths) - floor)) {
+    if cost(&paths) > floor && !meter.is_spent() {
         let proof = meter.within(0.4, |meter| proof::prove(task, cost(&paths), meter));
         (floor, paths) = (proof.floor, proof.paths.unwrap_or(paths));
     }

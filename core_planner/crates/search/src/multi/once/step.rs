@@ -55,6 +55,10 @@ impl<'a> Step<'a> {
         allowed
     }
 
+    pub fn undo(&mut self, robot: usize) {
+        self.after[std::mem::replace(&mut self.to[robot], NOWHERE) as usize] = NOBODY;
+    }
+
     /// Lets the rest choose, in this order. False if one of them is left with nowhere to be.
     pub fn finish(&mut self, order: &[u32], random: &mut Random) -> bool {
         order.iter().map(|&robot| robot as usize).all(|robot| {

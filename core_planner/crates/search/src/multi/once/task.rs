@@ -51,8 +51,8 @@ impl<'a> Task<'a> {
             guiding: vec![0; robots.len()],
         };
         let mut flood = Flood::new(&task.graph);
-        let mut later_flood =
-            (!stopping.is_empty()).then(|| Flood::new(&closed_under(&task.graph, &stopping)));
+        let later_graph = (!stopping.is_empty()).then(|| closed_under(&task.graph, &stopping));
+        let mut later_flood = later_graph.as_ref().map(Flood::new);
         for (number, robot, goal) in travellers() {
             if meter.is_spent() {
                 return Err(NoPlan::OutOfTime);
@@ -82,10 +82,24 @@ impl<'a> Task<'a> {
         &self.tables[self.exact[robot]]
     }
 
-    /// As `distances`, but going round the cells where fixed robots will stop.
+    /// What the complete search steers by: `distances`, but round the cells where fixed robots will stop.
     #[inline]
     pub fn guidance(&self, robot: usize) -> &[u16] {
         &self.tables[self.guiding[robot]]
+    }
+
+    pub fn has_room_for_guidance(&self) -> bool {
+        2 * self.tables.len() * self.graph.len() <= MAX_DISTANCES
+    }
+
+    /// `table` must be `FAR` just where `distances` is, and 0 only at the goal.
+    pub fn guide(&mut self, robot: usize, table: Table) {
+        if self.guiding[robot] == self.exact[robot] {
+            self.guiding[robot] = self.tables.len();
+            self.tables.push(table);
+        } else {
+            self.tables[self.guiding[robot]] = table;
+        }
     }
 
     /// When the robot's promise ends.

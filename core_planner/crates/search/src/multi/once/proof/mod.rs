@@ -4,6 +4,7 @@
 //! what pairs of robots cost each other (Li and others, 2019).
 
 mod conflicts;
+mod joint;
 mod layers;
 
 use std::cmp::Reverse;
@@ -18,6 +19,8 @@ use super::timetable::FOREVER;
 use crate::multi::budget::Meter;
 
 const MAX_BYTES: usize = 256 << 20;
+/// Splitting is hopeless if the known plan costs more than this above the lower bound.
+const PROVABLE_GAP: u64 = 100;
 /// Splits to spend on bounding one pair.
 const PAIR_SPLITS: usize = 32;
 
@@ -56,6 +59,18 @@ struct Prover<'a> {
 
 /// `ceiling` is the cost of a known plan.
 pub(super) fn prove(task: &Task, ceiling: u64, meter: &mut Meter) -> Proof {
+    let mut proof = Proof { floor: task.lower_bound(), paths: None };
+    if joint::is_tiny(task) {
+        proof = meter.within(0.7, |meter| joint::prove(task, ceiling, meter));
+    }
+    if proof.paths.is_none() && proof.floor < ceiling && ceiling - task.lower_bound() <= PROVABLE_GAP {
+        let second = by_conflicts(task, ceiling, meter);
+        proof = Proof { floor: second.floor.max(proof.floor), ..second };
+    }
+    proof
+}
+
+fn by_conflicts(task: &Task, ceiling: u64, meter: &mut Meter) -> Proof {
     let (layers, traffic) = (Layers::new(task), Traffic::new(task));
     let mut prover = Prover { task, meter, layers, traffic, surcharges: HashMap::new(), routes_made: 0 };
     let mut routes = Routes::new();
