@@ -13,6 +13,13 @@ from core_planner.grid import Grid
 from core_planner.problem import Robot, Rules
 
 _SET_UP_S, _STEP_S = 1.0, 0.015
+# Each robot keeps 8 bytes for each free cell.
+_MAX_ROBOT_CELLS = 1_000_000_000
+
+
+def most_robots(blocked: NDArray[np.bool_]) -> int:
+    """How large a fleet may be on this floor."""
+    return _MAX_ROBOT_CELLS // max(blocked.size - int(np.count_nonzero(blocked)), 1)
 
 
 class Step(NamedTuple):
@@ -48,7 +55,8 @@ class Fleet:
         work: int | None = None,
         seed: int = 0,
     ) -> None:
-        codes, set_up = problem.robot_codes(robots), problem.budget_code(seconds, work, _SET_UP_S)
+        self._most_robots = most_robots(grid.blocked)
+        codes, set_up = self._codes(robots), problem.budget_code(seconds, work, _SET_UP_S)
         with problem.naming_bad_robots():
             self._fleet = _native.Fleet(
                 grid._router, problem.rules_code(rules), codes, set_up, problem.seed_code(seed)
@@ -70,9 +78,7 @@ class Fleet:
     def restart(self, robots: Iterable[Robot], rules: Rules | None = None, *, seed: int = 0) -> None:
         """Begins again on the same floor, keeping the lanes."""
         with problem.naming_bad_robots():
-            self._fleet.restart(
-                problem.rules_code(rules), problem.robot_codes(robots), problem.seed_code(seed)
-            )
+            self._fleet.restart(problem.rules_code(rules), self._codes(robots), problem.seed_code(seed))
 
     def set_goal(self, robot: int, goal: CellLike | None) -> None:
         if robot < 0:
@@ -86,6 +92,8 @@ class Fleet:
 
     def roll(self, steps: int, *, seconds: float | None = None, work: int | None = None) -> Rollout:
         """Steps until no goal in reach or promise is left, or `steps` are up. The budget is a step's."""
+        # Or robots would stand waiting, in the plan, for the distances to their goals.
+        self._fleet.catch_up()
         cells = [self.cells]
         letters: list[str] = []
         arrivals: dict[int, int] = {}
@@ -96,3 +104,9 @@ class Fleet:
             arrivals |= dict.fromkeys(arrived, len(letters))
         by_robot = ["".join(step[robot] for step in letters) for robot in range(len(cells[0]))]
         return Rollout(np.stack(cells, axis=1), by_robot, arrivals)
+
+    def _codes(self, robots: Iterable[Robot]) -> list[problem.RobotCode]:
+        codes = problem.robot_codes(robots)
+        if len(codes) > self._most_robots:
+            raise ValueError(f"on a floor this large, a fleet may have at most {self._most_robots:,} robots")
+        return codes

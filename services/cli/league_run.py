@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from core_planner import Fleet, Grid, InvalidPlan, Robot, Rules, check_actions
 from core_planner.arguments import FACINGS
+from core_planner.fleet import most_robots
 from protocols.errors import BadInput
 from protocols.problems import LeagueProblem
 
@@ -55,6 +56,8 @@ def run_league(
     count, rules = len(problem.starts), Rules(rings=rings)
     if count * steps > MAX_ROBOT_STEPS:
         raise BadInput(f"{count:,} robots can run for at most {MAX_ROBOT_STEPS // count:,} steps")
+    if count > (most := most_robots(problem.chart.floor.blocked)):
+        raise BadInput(f"on a floor this large, a fleet may have at most {most:,} robots")
     if step_s is None and work is None:
         step_s = STEP_S
     if setup_s is None and setup_work is None:

@@ -66,6 +66,10 @@ impl Fleet {
         table(py, (self.0.poses().len(), 3), flat)
     }
 
+    fn catch_up(&mut self, py: Python<'_>) {
+        py.detach(|| self.0.catch_up());
+    }
+
     fn is_busy(&self) -> bool {
         self.0.is_busy()
     }

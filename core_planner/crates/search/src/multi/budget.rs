@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Copy, Debug)]
 pub struct Budget {
     pub time: Option<Duration>,
-    /// In search steps, of some tens of nanoseconds each.
+    /// In search steps, of up to about a hundred nanoseconds each.
     pub work: Option<u64>,
 }
 

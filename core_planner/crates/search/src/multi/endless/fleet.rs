@@ -22,6 +22,8 @@ pub const MAX_ROBOTS: usize = 50_000;
 const GUIDES_IN_SET_UP: f32 = 0.95;
 const GUIDES_IN_STEP: f32 = 0.6;
 const RESCUE_IN_STEP: f32 = 0.5;
+/// The chains leave a little, for moving everyone on.
+const CHAINS_IN_STEP: f32 = 0.97;
 
 pub struct Fleet {
     grid: Grid,
@@ -101,6 +103,11 @@ impl Fleet {
         (0..self.members.len()).filter(|&robot| self.members[robot].cut_off).collect()
     }
 
+    /// Works out every guide that is still missing, however long that takes.
+    pub fn catch_up(&mut self) {
+        self.find_guides(&Meter::new(Budget { time: None, work: None }), 1.0);
+    }
+
     /// Whether any robot has a goal that it can reach, or a script to finish.
     pub fn is_busy(&self) -> bool {
         self.members
@@ -120,7 +127,7 @@ impl Fleet {
             members: &mut self.members,
             random: &mut self.random,
         };
-        self.chains.anneal(scene, &mut meter);
+        meter.within(CHAINS_IN_STEP, |meter| self.chains.anneal(scene, meter));
 
         let actions = self.window.paths.iter().map(|path| path[0].action_to(path[1])).collect();
         self.advance();

@@ -27,8 +27,10 @@ impl Guides {
     }
 
     pub fn work_out(&mut self, ground: &Ground, goal: Vertex) -> Arc<Guide> {
+        // One at a time: freeing them all at once would hold a step up.
         if self.known.len() >= self.room {
-            self.known.retain(|_, guide| Arc::strong_count(guide) > 1);
+            let unused = self.known.iter().find(|(_, guide)| Arc::strong_count(guide) == 1);
+            unused.map(|(&goal, _)| goal).and_then(|goal| self.known.remove(&goal));
         }
         self.sweep.run(&ground.graph, &ground.prices, goal);
         let guide = Arc::new(Guide::new(&self.sweep));

@@ -92,12 +92,12 @@ impl Traffic {
             let turning = self.turning[vertex] * scale;
             let busy = flows.iter().sum::<f32>() + turning;
             prices.stay[vertex] = price(STAYING * busy);
-            for heading in 0..4 {
+            for (heading, along) in flows.into_iter().enumerate() {
                 let from = graph.previous[vertex][heading];
                 if from != NOWHERE {
                     let against =
                         self.forward[Pose::new(vertex as Vertex, (heading + 2) % 4).index()] * scale;
-                    let across = busy - turning - flows[heading];
+                    let across = busy - turning - along;
                     prices.forward[Pose::new(from, heading).index()] =
                         price(HEAD_ON * against + CROSSING * across + TURNING * turning + CROWDING * busy);
                 }
