@@ -196,3 +196,16 @@ def test_a_bad_robot_is_named(robot, cause):
     with pytest.raises(BadRobot, match="robot 1") as raised:
         Fleet(grid_of(["...#"]), [Robot((0, 0)), robot])
     assert raised.value.cause == cause
+
+
+def test_a_roll_does_not_wait_for_distances():
+    robots = [Robot((row, 0), (row, 29), "east") for row in range(0, 30, 2)]
+    fleet = Fleet(Grid(np.zeros((30, 30))), robots[:1], seconds=0)
+    fleet.restart([*robots[:-1], Robot((28, 0), (29, 29))], Rules(closed=[(29, 29)]))
+    fleet.roll(0)
+    assert fleet.cut_off == [14]
+
+
+def test_a_fleet_too_large_for_memory_is_refused():
+    with pytest.raises(ValueError, match="at most 250 robots"):
+        Fleet(Grid(np.zeros((2000, 2000), bool)), [Robot((0, column)) for column in range(251)])

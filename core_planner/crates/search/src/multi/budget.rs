@@ -85,8 +85,4 @@ impl Meter {
     pub fn elapsed(&self) -> Duration {
         self.began.elapsed()
     }
-
-    pub fn work(&self) -> u64 {
-        self.work
-    }
 }
