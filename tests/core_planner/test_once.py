@@ -68,6 +68,12 @@ def test_distances_heed_a_long_one_way_lane(heading):
     assert bounds == ([18, 62] if heading in ("east", "south") else [62, 18])
 
 
+def test_a_robot_waits_on_a_closed_cell_that_it_could_not_return_to():
+    grid = drawn("..#.", "#...", "##.#", "####", *["...."] * 5)
+    robots = [Robot((1, 3), (1, 1)), Robot((0, 0), (2, 2)), *(Robot((row, row % 4)) for row in range(4, 9))]
+    assert solved(grid, robots, Rules(closed=[(1, 3)])).cost == 4 + 5
+
+
 def test_a_full_square_turns_only_as_a_ring():
     corners = [(0, 0), (0, 1), (1, 1), (1, 0)]
     robots = [*map(Robot, corners, corners[1:] + corners[:1])]

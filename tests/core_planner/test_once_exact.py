@@ -24,7 +24,7 @@ def with_bystanders(blocked, robots):
     """Walled off, they change no cost, but are too many for the search over all robots at once."""
     wider = np.pad(blocked, ((0, 2), (0, 8)), constant_values=True)
     wider[-1] = False
-    return wider, [*robots, *(Robot((len(wider) - 1, column)) for column in range(7))]
+    return wider, [*robots, *(Robot((len(wider) - 1, column), fixed=True) for column in range(7))]
 
 
 def checked(blocked, robots, rules, optimum, work):

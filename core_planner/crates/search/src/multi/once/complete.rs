@@ -41,30 +41,30 @@ struct Search<'a> {
     kinds: Vec<u32>,
 }
 
-/// Robots that are far from their goals go first.
-pub(super) fn farthest_first(task: &Task) -> Vec<u32> {
+/// One try, in which robots that are far from their goals go first. It gives up if it wanders.
+pub(super) fn try_once(task: &Task, meter: &mut Meter, random: &mut Random) -> Result<Vec<Path>, NoPlan> {
     let mut order: Vec<u32> = (0..task.robots.len() as u32).collect();
     order.sort_by_key(|&robot| Reverse(task.least_costs[robot as usize]));
-    order
+    Search::new(task, &order).run(usual_visits(task), meter, random)
 }
 
-/// `order` is the robots' first priority.
-pub(super) fn search(
-    task: &Task,
-    order: &[u32],
-    meter: &mut Meter,
-    random: &mut Random,
-) -> Result<Vec<Path>, NoPlan> {
-    // A search that wanders ends sooner by starting again than by going on, so each try is bounded.
-    let longest = task.least_costs.iter().max().map_or(0, |&cost| cost as usize);
-    let most = MAX_BYTES / (NODE_BYTES + 8 * order.len());
-    let mut limit = 1000 + 8 * longest;
+/// Ever longer tries, in random orders: a search that wanders ends sooner by starting again than by going on.
+pub(super) fn keep_trying(task: &Task, meter: &mut Meter, random: &mut Random) -> Result<Vec<Path>, NoPlan> {
+    let (mut order, mut visits): (Vec<u32>, _) =
+        ((0..task.robots.len() as u32).collect(), usual_visits(task));
     loop {
-        match Search::new(task, order).run(limit.min(most), meter, random) {
-            Err(NoPlan::OutOfTime) if !meter.is_spent() => limit = limit.saturating_mul(2),
+        random.shuffle(&mut order);
+        order.sort_by_key(|&robot| task.robots[robot as usize].goal.is_none());
+        visits = visits.saturating_mul(2);
+        match Search::new(task, &order).run(visits, meter, random) {
+            Err(NoPlan::OutOfTime) if !meter.is_spent() => {}
             found => return found,
         }
     }
+}
+
+fn usual_visits(task: &Task) -> usize {
+    2000 + 8 * task.least_costs.iter().max().map_or(0, |&cost| cost as usize)
 }
 
 impl<'a> Search<'a> {
@@ -85,14 +85,21 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn run(&mut self, max_nodes: usize, meter: &mut Meter, random: &mut Random) -> Result<Vec<Path>, NoPlan> {
-        let mut open = vec![0];
+    fn run(
+        &mut self,
+        mut visits: usize,
+        meter: &mut Meter,
+        random: &mut Random,
+    ) -> Result<Vec<Path>, NoPlan> {
+        let (mut open, max_nodes) = (vec![0], MAX_BYTES / (NODE_BYTES + 8 * self.kinds.len()));
         while let Some(&node) = open.last() {
             if self.is_goal(node) {
                 return Ok(self.paths(node));
             }
             meter.spend(std::mem::take(&mut self.step.work));
-            if meter.is_spent() || self.nodes.len() > max_nodes || open.len() > MAX_BYTES / 16 {
+            visits -= 1;
+            let is_full = self.nodes.len() > max_nodes || open.len() > MAX_BYTES / 16;
+            if visits == 0 || is_full || meter.is_spent() {
                 return Err(NoPlan::OutOfTime);
             }
             if self.nodes[node as usize].exhausted {

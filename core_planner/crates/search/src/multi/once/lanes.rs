@@ -1,7 +1,7 @@
 //! Better first plans for crowded floors, where the improver is slow. Each robot is guided by prices that
 //! rise with the others' traffic, most of all against it (after Chen and others, AAAI 2024).
 
-use super::complete::{farthest_first, search};
+use super::complete::try_once;
 use super::distances::{FAR, Table};
 use super::task::{Path, Task, cost, end};
 use crate::multi::budget::Meter;
@@ -46,8 +46,7 @@ pub(super) fn plan(
         crowding_price: 0.0,
         buckets: std::array::from_fn(|_| Vec::new()),
     };
-    let order = farthest_first(task);
-    let mut turns = order.clone();
+    let mut turns: Vec<usize> = (0..best.len()).collect();
     let mut fruitless = 0;
     for _ in 0..passes {
         // No one pair of prices suits every floor.
@@ -60,9 +59,9 @@ pub(super) fn plan(
             if meter.is_spent() {
                 return best;
             }
-            traffic.reroute(task, robot as usize);
+            traffic.reroute(task, robot);
         }
-        let found = meter.within(SEARCH_SHARE, |meter| search(task, &order, meter, random));
+        let found = meter.within(SEARCH_SHARE, |meter| try_once(task, meter, random));
         match found {
             Ok(paths) if cost(&paths) < cost(&best) => (best, fruitless) = (paths, 0),
             Ok(_) if fruitless < PATIENCE => fruitless += 1,

@@ -93,8 +93,17 @@ pub(crate) fn first_plan(
 }
 
 fn first(task: &Task, meter: &mut Meter, random: &mut Random) -> Result<Vec<Vec<Vertex>>, NoPlan> {
-    let made_way = meter.within(0.5, |meter| crowd::make_way(task, meter));
-    made_way.map_or_else(|| complete::search(task, &complete::farthest_first(task), meter, random), Ok)
+    if let Some(paths) = meter.within(0.5, |meter| crowd::make_way(task, meter)) {
+        return Ok(paths);
+    }
+    match complete::try_once(task, meter, random) {
+        Err(NoPlan::OutOfTime) if !meter.is_spent() => {
+            // Looking ahead copes better with moves that cannot be undone, such as leaving a closed cell.
+            let found = meter.within(0.2, |meter| afresh::plan(task, u64::MAX, meter, random));
+            found.map_or_else(|| complete::keep_trying(task, meter, random), Ok)
+        }
+        found => found,
+    }
 }
 
 /// The best plan that the rest of the budget finds, and whether it is proved optimal.
