@@ -3,6 +3,7 @@
 Set LACAM to the path of a LaCAM binary to time its first plans in the same run.
 """
 
+import math
 import os
 import subprocess
 import tempfile
@@ -56,16 +57,14 @@ def checked(grid, robots, seconds, seed=0):
 
 
 def lacam_ms(binary, name, count, seed):
-    """By its own clock, which leaves out reading the files."""
+    """By its own clock, which leaves out reading the files. With some seeds it finds no plan."""
     chart, scenario = files(name)
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "result.txt")
         options = {"-m": chart, "-i": scenario, "-N": count, "-s": seed, "-o": log}
         subprocess.run([binary, *(str(word) for pair in options.items() for word in pair)], check=True)
         fields = dict(line.split("=", 1) for line in log.read_text().splitlines() if "=" in line)
-    if fields["solved"] != "1":
-        raise RuntimeError(f"LaCAM found no plan for {name} with {count} robots")
-    return float(fields["comp_time"])
+    return float(fields["comp_time"]) if fields["solved"] == "1" else math.inf
 
 
 def large_row(name, count, their_ms, their_ratio):
@@ -74,7 +73,7 @@ def large_row(name, count, their_ms, their_ratio):
     again = [checked(*problem, 0.1 + 3 * plan.first_plan_s, seed)[0] for seed in range(1, RUNS)]
     first_ms = 1e3 * median(each.first_plan_s for each in [plan, *again])
     if binary := os.environ.get("LACAM"):
-        their_ms = median(lacam_ms(binary, name, count, seed) for seed in range(RUNS))
+        their_ms = min(lacam_ms(binary, name, count, seed) for seed in range(RUNS))
     first_ratio, ratio = plan.first_cost / plan.lower_bound, plan.cost / plan.lower_bound
     print(
         f"{name:24}{count:7}{plan.lower_bound:9}{first_ms:10.1f}{their_ms:10.0f}"
@@ -91,7 +90,9 @@ def small_row(name, count, optimum):
 
 
 def main():
-    print(f"Times to the first plan are medians of {RUNS} seeds; ratios are cost over the bound.")
+    print(
+        f"First plans: our median of {RUNS} seeds, and a live LaCAM's fastest. Ratios are cost over the bound."
+    )
     earlier = "the best peer's ratios" if os.environ.get("LACAM") else "all the peers' figures"
     print(f"Measured earlier on the same kind of machine, not in this run: {earlier}.")
     print(f"{'':25}robots    bound  first ms  LaCAM ms first plan after {SECONDS} s  best peer")
