@@ -73,7 +73,11 @@ def large_row(name, count, their_ms, their_ratio):
     again = [checked(*problem, 0.1 + 3 * plan.first_plan_s, seed)[0] for seed in range(1, RUNS)]
     first_ms = 1e3 * median(each.first_plan_s for each in [plan, *again])
     if binary := os.environ.get("LACAM"):
-        their_ms = min(lacam_ms(binary, name, count, seed) for seed in range(RUNS))
+        live_ms = min(lacam_ms(binary, name, count, seed) for seed in range(RUNS))
+        if live_ms < math.inf:
+            their_ms = live_ms
+        else:
+            print("LaCAM found no plan for the next row, which has its earlier figure.")
     first_ratio, ratio = plan.first_cost / plan.lower_bound, plan.cost / plan.lower_bound
     print(
         f"{name:24}{count:7}{plan.lower_bound:9}{first_ms:10.1f}{their_ms:10.0f}"
@@ -91,7 +95,7 @@ def small_row(name, count, optimum):
 
 def main():
     print(
-        f"First plans: our median of {RUNS} seeds, and a live LaCAM's fastest. Ratios are cost over the bound."
+        f"First plans: our median of {RUNS} seeds, and a live LaCAM's fastest. Ratios: cost over the bound."
     )
     earlier = "the best peer's ratios" if os.environ.get("LACAM") else "all the peers' figures"
     print(f"Measured earlier on the same kind of machine, not in this run: {earlier}.")
