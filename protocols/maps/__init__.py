@@ -34,8 +34,9 @@ _FORMATS: dict[str, _Format] = {
 _SITE = re.compile(r"^map *:", re.MULTILINE | re.IGNORECASE)
 
 
-def load_map(path: Path) -> Map:
+def load_map(path: Path | str) -> Map:
     """Reads a map in any format, whatever the file is called. Raises `BadInput`."""
+    path = Path(path)
     source = MapSource(path, read_bytes(path, MAX_FILE_BYTES))
     if source.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise BadInput("this is a workbook or an archive, not a map; save a sheet as CSV", path)
@@ -54,6 +55,6 @@ def load_map(path: Path) -> Map:
     raise BadInput(f"this is not a map: expected {formats}", path, 1)
 
 
-def load_floor(path: Path) -> Floor:
+def load_floor(path: Path | str) -> Floor:
     """Where a robot may drive on the map at `path`, cell for cell. Raises `BadInput`."""
     return load_map(path).floor

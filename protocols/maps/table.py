@@ -22,6 +22,8 @@ _WORDS = {"": _EMPTY, ".": FREE, "false": FREE} | dict.fromkeys(("#", "x", "@", 
 _NUMBERS: dict[float | None, int] = {0: FREE, 1: OCCUPIED, 100: OCCUPIED, -1: UNKNOWN % 256}
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[^\S\n]*\n', re.IGNORECASE)
 _LINE = re.compile(r"^.*\n|^.+", re.MULTILINE)
+_SPACED_NUMBER = re.compile(r"-?(?:[01]|100|\d\.\d+(?:e[+-]\d+)?)")
+_SPACED_START = re.compile(rf"\s*{_SPACED_NUMBER.pattern} +{_SPACED_NUMBER.pattern}\s")
 _MAX_HEADINGS = 8
 _LEGEND = "free is 0, a wall is 1, 100, X or #, and unknown is -1"
 
@@ -36,7 +38,7 @@ class _Codes(dict[str, int]):
 
 
 def recognises(source: MapSource) -> bool:
-    if _DECLARED.match(source.head):
+    if _DECLARED.match(source.head) or _is_spaced(source):
         return True
     if not (delimiter := _delimiter(source.head)):
         return False
@@ -93,6 +95,20 @@ def write(chart: Map) -> bytes:
     return drawn(chart.floor.blocked, b"01", b",")
 
 
+def _is_spaced(source: MapSource) -> bool:
+    """Numbers with spaces between, as NumPy saves them. Read as rows, each digit would be a cell."""
+    if not _SPACED_START.match(source.head):
+        return False
+    rows = [line.split(maxsplit=MAX_SIDE) for _, line in islice(filled_lines(source.text), 50)]
+    fields = {field for row in rows for field in row}
+    return (
+        len(rows) > 1
+        and len({*map(len, rows)}) == 1
+        and all(map(_SPACED_NUMBER.fullmatch, fields))
+        and any(len(field) > 1 for field in fields)
+    )
+
+
 def _delimiter(head: str) -> str | None:
     """Commas come last: beside another delimiter they are decimal commas."""
     sample = "\n".join(line for _, line in islice(filled_lines(head), 50))
@@ -102,6 +118,9 @@ def _delimiter(head: str) -> str | None:
 
 
 def _records(source: MapSource) -> Iterator[tuple[int, list[str]]]:
+    if _is_spaced(source):
+        yield from ((line, text.split(maxsplit=MAX_SIDE + 1)) for line, text in filled_lines(source.text))
+        return
     declared = _DECLARED.match(source.text)
     delimiter = declared[1] if declared else _delimiter(source.head) or ","
     for line, found in enumerate(_LINE.finditer(source.text), 1):
