@@ -18,8 +18,12 @@ class Route:
     """With turns: `F` forward, `L` left, `R` right."""
     goal_moved: bool
     """Whether it ends beside the goal, because `snap` allowed that."""
-    _floor: _native.Router = field(repr=False)
+    _pruning: _native.Router | NDArray[np.int32] = field(repr=False)
+    """The floor to prune on; or, once pickled and so parted from it, the waypoints."""
+
+    def __reduce__(self) -> tuple[type["Route"], tuple[object, ...]]:
+        return Route, (self.cells, self.cost, self.actions, self.goal_moved, self.waypoints())
 
     def waypoints(self) -> NDArray[np.int32]:
         """The few cells to drive straight between. The lines cut no corner, and keep the clearance."""
-        return self._floor.waypoints(self.cells)
+        return self._pruning if isinstance(self._pruning, np.ndarray) else self._pruning.waypoints(self.cells)

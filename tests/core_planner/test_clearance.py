@@ -1,5 +1,6 @@
 """Keeping away from walls."""
 
+import pickle
 from itertools import pairwise
 
 import numpy as np
@@ -109,3 +110,8 @@ def test_a_goal_in_a_wall_moves_only_when_asked_and_only_to_where_it_can_be_reac
     for snap in (0, 2):
         with pytest.raises(NoRoute, match="in a wall"):
             grid.route((0, 0), (0, 4), 8, snap=snap)
+
+
+def test_a_pickled_route_keeps_its_waypoints():
+    route = pickle.loads(pickle.dumps(Grid(np.zeros((3, 9))).route((0, 0), (2, 8), 4)))
+    assert (route.cost, route.waypoints().tolist()) == (10, [[0, 0], [2, 8]])
