@@ -18,6 +18,7 @@ from services.cli import options
 from services.runtime.bus import Bus, NoAnswer
 
 _CONNECT_S = 2.0
+_FLAGS = {"pick_up": "--from", "to": "--to"}
 _CALLS = (
     *(topics.ADD_JOB, topics.CANCEL_JOB, topics.GET_JOB, topics.LIST_JOBS),
     *(topics.GET_STATUS, topics.SET_CELL, topics.PLACE_ROBOT),
@@ -72,7 +73,8 @@ def as_operator(
         return asyncio.run(main())
     except ValidationError as error:
         fault = error.errors()[0]
-        raise BadInput(f"{fault['loc'][0]}: {fault['msg']}") from None
+        field = str(fault["loc"][0])
+        raise BadInput(f"{_FLAGS.get(field, field)}: {fault['msg']}") from None
     except (Refused, NoAnswer) as error:
         if isinstance(error, Refused) and error.refusal.code == "bad_input":
             raise BadInput(str(error)) from None

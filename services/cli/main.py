@@ -1,6 +1,7 @@
 """Chooses the command, and turns errors into one line and an exit status."""
 
 import argparse
+import errno
 import importlib
 import io
 import os
@@ -80,7 +81,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:
-        # As after `| head`. Without this, Python complains again as it exits.
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.ENOSPC):
+            raise
+        # Without this, Python complains again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        if error.errno == errno.EPIPE:  # as after `| head`
+            return 141
+        print(f"trundle: cannot write: {error.strerror}", file=sys.stderr)
+        return 2

@@ -42,6 +42,11 @@ def run(args: argparse.Namespace) -> int:
     paths = trimmed(plan.paths)
     cost, steps = sum(len(path) - 1 for path in paths), max(map(len, paths)) - 1
     title = f"{counted(len(robots), 'robot')}, {counted(steps, 'step')}, cost {cost:,}"
+    if args.plot:
+        from services.cli.plan_plot import Scene, plot
+
+        scene = Scene(chart, plan.paths[:, : steps + 1], title, lambda _: plan.paths[:, -1])
+        plot(args.plot, scene, (*chart.files, args.scenario))
     if args.json:
         extras = {
             name: getattr(plan, name) for name in ("lower_bound", "optimal", "first_plan_s", "first_cost")
@@ -51,11 +56,6 @@ def run(args: argparse.Namespace) -> int:
         print(f"{title}: {_verdict(plan)}")
         print(f"The first plan came after {plan.first_plan_s * 1000:,.1f} ms and cost {plan.first_cost:,}.")
         print("--json prints the paths.")
-    if args.plot:
-        from services.cli.plan_plot import Scene, plot
-
-        scene = Scene(chart, plan.paths[:, : steps + 1], title, lambda _: plan.paths[:, -1])
-        plot(args.plot, scene, (*chart.files, args.scenario))
     return 0
 
 

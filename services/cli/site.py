@@ -5,11 +5,13 @@ import json
 import os
 from pathlib import Path
 
+from protocols.errors import BadInput
 from protocols.site import survey_site
 from protocols.site.survey import Problem, Survey
 from services.cli.map_options import warn
 from services.cli.saving import save
 from services.cli.site_problems import find_problems
+from services.gateway.drivers import driver_for
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +26,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     survey = survey_site(args.site, os.environ)
     problems, warnings = find_problems(survey)
+    for name in survey.site.robots:
+        try:
+            driver_for(survey.site, name)
+        except BadInput as error:
+            warnings = [*warnings, f"`trundle up` will refuse this site: {error}"]
     if args.plot:
         save({args.plot: _picture(survey, problems)}, [args.site, *survey.drawn.files], overwrite=True)
     warn(warnings := [*survey.site.warnings, *warnings])

@@ -207,6 +207,9 @@ class Coordinator:
         name, record = member.name, member.record
         if record.lost:
             return f"{name} is held: {record.lost}. Say where it is with `trundle robot place`"
+        if fault := self._site.floor.fault_at(record.pose.cell):
+            where = f"{name} was last at {cell_text(record.pose.cell)}, which {fault}"
+            return f"{where}. Say where it is with `trundle robot place`"
         if record.order is None and dispatch.stranded(member, self._reach):
             return (
                 f"{name} is held part-way into the blocked cell {cell_text(record.pose.cell)}. "

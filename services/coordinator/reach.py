@@ -66,6 +66,9 @@ class Reach:
 
     def why_not(self, start: Cell, goal: Cell) -> str:
         """For two cells that are not connected."""
+        for cell, advice in ((goal, ""), (start, "; `trundle status` shows any robot that was left there")):
+            if fault := self._floor.fault_at(cell):
+                return f"the map has changed, and the cell {cell_text(cell)} {fault}{advice}"
         if self.walled_off(start, goal):
             return f"no route: {cell_text(goal)} is cut off from {cell_text(start)} by walls"
         if goal in self.closed:

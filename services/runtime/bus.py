@@ -52,7 +52,9 @@ class Bus:
 
     def publish(self, topic: Topic[M], message: M, **keys: str) -> None:
         payload = message.__pydantic_serializer__.to_json(message)
-        if not self.connection.send(topic.name(self.site, **keys), payload, topic.qos):
+        sent = self.connection.send(topic.name(self.site, **keys), payload, topic.qos)
+        # What is periodic is sent again anyway, and is often due before the broker has started.
+        if not sent and topic.period_s is None:
             self.dropped += 1
 
     def subscribe(self, topic: Topic[M], handle: Callable[[M, Keys], None], **keys: str) -> None:

@@ -118,3 +118,12 @@ def test_a_robot_cannot_be_placed_on_another():
     story = Story(site_of(OPEN, a={"at": (0, 0)}, b={"at": (3, 5)}))
     with pytest.raises(BadInput, match="b holds the cell 3,5"):
         story.place("a", (3, 5), "north")
+
+
+def test_a_robot_left_off_an_edited_map_is_named():
+    story = Story(site_of(OPEN, a={"at": (0, 0)}))
+    story.until_job(story.add((3, 5)), "done")
+    story.site = site_of(["..", ".."], a={"at": (0, 0)})
+    story.restart_coordinator()
+    assert "3,5, which is off the map" in story.coordinator.status().robots[0].problem
+    assert "the map has changed" in story.jobs[story.add((1, 1))].reason
