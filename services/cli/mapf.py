@@ -38,6 +38,8 @@ def run(args: argparse.Namespace) -> int:
         return no_answer(args, f"{error}{where}", error.cause, robots=error.robots)
     except InvalidPlan as fault:
         return withheld(args, fault)
+    except ValueError as error:  # too many robots for so large a floor
+        raise BadInput(str(error)) from None
 
     paths = trimmed(plan.paths)
     cost, steps = sum(len(path) - 1 for path in paths), max(map(len, paths)) - 1

@@ -34,7 +34,7 @@ pub(crate) fn price(graph: &Graph, robots: usize, meter: &mut Meter, random: &mu
         for _ in 0..GOALS_A_ROUND {
             sweep.run(graph, &prices, random.below(graph.len()) as Vertex);
             traffic.drive(graph, &prices, &sweep);
-            meter.spend(sweep.order.len() as u64 / 2);
+            meter.spend(2 * graph.len() as u64);
         }
         traffic.reprice(graph, robots, &mut prices);
     }
@@ -63,7 +63,7 @@ impl Traffic {
     /// One robot from every pose to the sweep's goal.
     fn drive(&mut self, graph: &Graph, prices: &Prices, sweep: &Sweep) {
         self.passing.fill(1.0);
-        for &pose in sweep.order[4..].iter().rev() {
+        for pose in sweep.farthest_first() {
             let (vertex, flow) = (pose.vertex() as usize, self.passing[pose.index()]);
             let ahead = graph.next[vertex][pose.heading()];
             let left = sweep.costs[pose.index()].checked_sub(u32::from(prices.forward[pose.index()]));
