@@ -209,3 +209,14 @@ def test_a_roll_does_not_wait_for_distances():
 def test_a_fleet_too_large_for_memory_is_refused():
     with pytest.raises(ValueError, match="at most 250 robots"):
         Fleet(Grid(np.zeros((2000, 2000), bool)), [Robot((0, column)) for column in range(251)])
+
+
+def test_every_robot_arrives_when_no_step_has_time_for_its_distances():
+    random, grid = np.random.default_rng(0), Grid(np.zeros((60, 60)))
+    robots = [Robot((row, 0), (59 - row, int(random.integers(50, 60)))) for row in range(0, 60, 3)]
+    fleet = Fleet(grid, robots, seconds=0)
+    steps = [fleet.step(seconds=0) for _ in range(3000)]
+    check_actions(
+        grid, robots, ["".join(each) for each in zip(*(step.actions for step in steps), strict=True)]
+    )
+    assert sorted(robot for step in steps for robot in step.arrived) == list(range(20))

@@ -2,8 +2,8 @@
 
 use super::chain::{Chains, Scene};
 use super::ground::{Aim, Ground};
-use super::guide::{NO_WAY, STEP};
-use super::guides::Guides;
+use super::guide::STEP;
+use super::guides::{Guides, HANDOVER};
 use super::lanes;
 use super::member::Member;
 use super::pose::{Action, Pose};
@@ -18,9 +18,10 @@ use crate::multi::robot::{self, BadRobot, Robot};
 
 /// A window numbers its robots in 16 bits.
 pub const MAX_ROBOTS: usize = 50_000;
-/// The share of a budget after which no more guides are begun, and the share of the rest for a rescue.
-const GUIDES_IN_SET_UP: f32 = 0.95;
-const GUIDES_IN_STEP: f32 = 0.6;
+/// Shares of a budget: until when guides are begun, and then stand-ins; and of the rest, for a rescue.
+const GUIDES_IN_SET_UP: f32 = 0.7;
+const GUIDES_IN_STEP: f32 = 0.25;
+const STAND_INS: f32 = 0.3;
 const RESCUE_IN_STEP: f32 = 0.5;
 /// The chains leave a little, for moving everyone on.
 const CHAINS_IN_STEP: f32 = 0.97;
@@ -137,28 +138,33 @@ impl Fleet {
         (actions, arrived)
     }
 
-    /// On a large floor a guide takes milliseconds, so a robot may have to wait a step or two for its own.
+    /// On a large floor a guide takes milliseconds, so a robot may borrow one, or wait a step or two.
     /// Guides count as time but not as work, so that what happens to be cached cannot change a run.
     fn find_guides(&mut self, meter: &Meter, share: f32) {
         let mut in_time = true;
         let first = self.random.below(self.members.len());
         for robot in (first..self.members.len()).chain(0..first) {
             let member = &mut self.members[robot];
-            let Some(goal) = member.goal.filter(|_| member.aim.is_none() && !member.cut_off) else {
-                continue;
-            };
+            let Some(goal) = member.goal.filter(|_| !member.cut_off) else { continue };
             // From where a script ends, since a promise may go against the rules.
             let pose = member.script.back().copied().unwrap_or(self.window.paths[robot][0]);
-            if member.fixed {
-                member.cut_off = pose.vertex() != goal;
-                continue;
-            }
-            let known = self.guides.known(goal);
-            if known.is_some() || in_time {
-                let guide = known.unwrap_or_else(|| self.guides.work_out(&self.ground, goal));
-                member.cut_off = guide.cost(pose) == NO_WAY;
-                member.aim = (!member.cut_off).then_some(Aim { goal, guide });
-                in_time = meter.has_time_within(share);
+            let (guide, borrows) = match (&member.aim, member.fixed) {
+                (_, true) => {
+                    member.cut_off = pose.vertex() != goal;
+                    continue;
+                }
+                (Some(aim), _) if !member.borrows || aim.guide.cost(pose) > HANDOVER => continue,
+                (Some(_), _) => (Some(self.guides.last_stretch(&self.ground, goal, pose)), false),
+                (None, _) => match self.guides.known(goal) {
+                    None if in_time => (Some(self.guides.work_out(&self.ground, goal)), false),
+                    None => (self.guides.stand_in(goal), true),
+                    known => (known, false),
+                },
+            };
+            guide.into_iter().for_each(|guide| member.follow(Aim { goal, guide }, borrows, pose));
+            in_time = meter.has_time_within(share);
+            if !meter.has_time_within(share + STAND_INS) {
+                break;
             }
         }
     }

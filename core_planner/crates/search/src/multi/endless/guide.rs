@@ -8,6 +8,7 @@ pub(crate) const STEP: u32 = 16;
 pub(crate) const NO_WAY: u32 = u32::MAX;
 /// More than the dearest move and two turns, in steps.
 const BUCKETS: usize = 64;
+const STEPS_AROUND: u32 = 30;
 
 /// What each action costs.
 #[derive(Clone)]
@@ -43,14 +44,17 @@ impl Sweep {
         }
     }
 
-    pub fn run(&mut self, graph: &Graph, prices: &Prices, goal: Vertex) {
+    /// With `around`, it stops some way past that pose.
+    pub fn run(&mut self, graph: &Graph, prices: &Prices, goal: Vertex, around: Option<Pose>) {
         let Sweep { costs, lowered, buckets } = self;
         costs.fill(NO_WAY);
+        lowered.fill(false);
+        buckets.iter_mut().for_each(Vec::clear);
         costs[4 * goal as usize..][..4].fill(0);
         lowered[goal as usize] = true;
         buckets[0].push(goal);
         let (mut step, mut last) = (0, 0);
-        while step <= last {
+        while step <= last && around.is_none_or(|pose| step <= costs[pose.index()] / STEP + STEPS_AROUND) {
             let mut bucket = std::mem::take(&mut buckets[step as usize % BUCKETS]);
             for vertex in bucket.drain(..).map(|vertex| vertex as usize) {
                 if !std::mem::take(&mut lowered[vertex]) {

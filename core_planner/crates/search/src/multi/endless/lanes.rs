@@ -32,7 +32,7 @@ pub(crate) fn price(graph: &Graph, robots: usize, meter: &mut Meter, random: &mu
         // Ever more slowly, so that the lanes settle, and are usable whenever the time is up.
         traffic.fade(1.0 - 3.0 / f32::from(round + 10));
         for _ in 0..GOALS_A_ROUND {
-            sweep.run(graph, &prices, random.below(graph.len()) as Vertex);
+            sweep.run(graph, &prices, random.below(graph.len()) as Vertex, None);
             traffic.drive(graph, &prices, &sweep);
             meter.spend(2 * graph.len() as u64);
         }

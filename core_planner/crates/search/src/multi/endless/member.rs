@@ -18,6 +18,8 @@ pub(crate) struct Member {
     pub goal: Option<Vertex>,
     /// `None` also until the goal's guide has been worked out, and if there is no way there.
     pub aim: Option<Aim>,
+    /// Its guide is to a goal near its own.
+    pub borrows: bool,
     pub cut_off: bool,
     pub fixed: bool,
     pub script: Script,
@@ -37,6 +39,13 @@ impl Member {
         (self.best, self.stalled, self.rescues_failed) = (NO_WAY, 0, 0);
     }
 
+    pub fn follow(&mut self, aim: Aim, borrows: bool, pose: Pose) {
+        let reaches = aim.guide.cost(pose) != NO_WAY;
+        // A stand-in that does not reach proves nothing about its own goal.
+        (self.cut_off, self.borrows, self.best) = (!reaches && !borrows, borrows, NO_WAY);
+        self.aim = reaches.then_some(aim);
+    }
+
     pub fn is_pinned(&self) -> bool {
         self.fixed || !self.script.is_empty()
     }
@@ -53,8 +62,8 @@ impl Member {
     pub fn note_progress(&mut self, pose: Pose) -> Option<u32> {
         let cost = self.aim.as_ref().filter(|_| !self.is_pinned())?.guide.cost(pose);
         if cost == NO_WAY {
-            // It was moved through a one-way door, or off a closed cell that was its goal.
-            (self.aim, self.cut_off) = (None, true);
+            // A script has taken it to where its guide does not reach.
+            self.aim = None;
             return None;
         }
         (self.best, self.stalled) = if cost < self.best { (cost, 0) } else { (self.best, self.stalled + 1) };
